@@ -1,0 +1,21 @@
+import { fileURLToPath } from "node:url";
+import hardhatMocha from "@nomicfoundation/hardhat-mocha";
+import hardhatNetworkHelpers from "@nomicfoundation/hardhat-network-helpers";
+import hardhatViem from "@nomicfoundation/hardhat-viem";
+import hardhatViemAssertions from "@nomicfoundation/hardhat-viem-assertions";
+import { defineConfig } from "hardhat/config";
+import tickproof from "./tasks/index.ts";
+
+// One set of settings for every build profile: the bytecode that a backtest proves is the bytecode that is deployed.
+const compiler = {
+  version: "0.8.39",
+  path: fileURLToPath(import.meta.resolve("solc/soljson.js")),
+  settings: { evmVersion: "cancun", optimizer: { enabled: true, runs: 10_000 } },
+};
+
+export default defineConfig({
+  plugins: [hardhatViem, hardhatViemAssertions, hardhatNetworkHelpers, hardhatMocha, tickproof],
+  solidity: { profiles: { default: compiler, production: compiler }, splitTestsCompilation: true },
+  paths: { tests: { mocha: "test", solidity: "contracts/test" } },
+  test: { mocha: { timeout: 180_000 } },
+});

@@ -1,0 +1,5 @@
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** The folder with Tickproof's `package.json`, whether this runs from the sources or from `dist`. */
+export const packageRoot: string = dirname(fileURLToPath(import.meta.resolve("tickproof/package.json")));

@@ -1,0 +1,46 @@
+import type { z } from "zod";
+import { UserError } from "./errors.ts";
+
+/** Names the place of a value for a person: `pool.json: token0.decimals`, or `--interval`. */
+export type Locate = (path: string) => string;
+
+/** Locates a key among a task's flags: `protocolFee` is `--protocol-fee`. */
+export const asFlag: Locate = (path) => {
+  const [key = "", ...inner] = path.split(".");
+  const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  return inner.length === 0 ? flag : `${flag} (${inner.join(".")})`;
+};
+
+export function inFile(file: string): Locate {
+  return (path) => (path === "" ? file : `${file}: ${path}`);
+}
+
+/** Parses outside input, or throws one error that names the first thing wrong with it. */
+export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown, locate: Locate): z.output<Schema> {
+  const result = schema.safeParse(input, { reportInput: true });
+  if (result.success) return result.data;
+
+  // A misspelt key also leaves the right one missing, and the misspelling is the cause.
+  const { issues } = result.error;
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  if (issue === undefined) throw result.error;
+  if (issue.code === "unrecognized_keys") {
+    throw new UserError(`${locate([...issue.path, issue.keys[0]].join("."))} is not a known key. Check its spelling.`);
+  }
+  const place = locate(issue.path.join("."));
+  const missing = issue.code !== "custom" && issue.input === undefined;
+  throw new UserError(missing ? `${place} is required.` : `${place}: ${issue.message.replace(/\.?$/, ".")}`);
+}
+
+/** A zod transform made of a parser that throws `UserError`, so that `validate` can say where the value stood. */
+export function parsedBy<In, Out>(parse: (input: In) => Out): (input: In, context: z.RefinementCtx) => Out {
+  return (input, context) => {
+    try {
+      return parse(input);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      context.addIssue({ code: "custom", message: error.message });
+      return undefined as never; // zod discards the value once there is an issue
+    }
+  };
+}

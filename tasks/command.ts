@@ -1,0 +1,56 @@
+import { task } from "hardhat/config";
+import { HardhatPluginError } from "hardhat/plugins";
+import { ArgumentType } from "hardhat/types/arguments";
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import type { TaskDefinition } from "hardhat/types/tasks";
+import { UserError } from "../src/errors.ts";
+
+export const PLUGIN_ID = "tickproof";
+
+/** Names in camel case, each with its line of `--help`. */
+export type Help = Readonly<Record<string, string>>;
+
+export interface CommandLine {
+  readonly description: string;
+  /** Required positional arguments, in order. */
+  readonly positionals?: Help;
+  /** A last positional argument that takes one or more values. */
+  readonly variadic?: Help;
+  /** Flags that take a value. They arrive as text, for the schemas in `src/` to check and to give defaults. */
+  readonly options?: Help;
+  /** Flags that take none. */
+  readonly switches?: Help;
+}
+
+/** What a command's action receives. A flag that was not given is left out. */
+export type Arguments<Line extends CommandLine> = Record<keyof Line["positionals"], string> &
+  Record<keyof Line["variadic"], string[]> &
+  Partial<Record<keyof Line["options"], string> & Record<keyof Line["switches"], true>>;
+
+type Action<Line extends CommandLine> = (args: Arguments<Line>, hre: HardhatRuntimeEnvironment) => Promise<unknown>;
+
+/** A Hardhat task whose action loads only when it runs, and whose `UserError`s print as one message. */
+export function command<const Line extends CommandLine>(
+  id: string | string[],
+  line: Line,
+  load: () => Promise<{ default: Action<Line> }>,
+): TaskDefinition {
+  const builder = task(id, line.description);
+  const entries = (help: Help = {}) => Object.entries(help).map(([name, description]) => ({ name, description }));
+  for (const entry of entries(line.positionals)) builder.addPositionalArgument(entry);
+  for (const entry of entries(line.variadic)) builder.addVariadicArgument(entry);
+  for (const entry of entries(line.switches)) builder.addFlag(entry);
+  for (const entry of entries(line.options)) {
+    builder.addOption({ ...entry, type: ArgumentType.STRING_WITHOUT_DEFAULT, defaultValue: undefined });
+  }
+
+  async function run(args: Record<string, unknown>, hre: HardhatRuntimeEnvironment): Promise<unknown> {
+    const given = Object.entries(args).filter(([, value]) => value !== undefined && value !== false);
+    try {
+      return await (await load()).default(Object.fromEntries(given) as Arguments<Line>, hre);
+    } catch (error) {
+      throw error instanceof UserError ? new HardhatPluginError(PLUGIN_ID, error.message, error) : error;
+    }
+  }
+  return builder.setAction(async () => ({ default: run })).build();
+}

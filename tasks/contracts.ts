@@ -1,0 +1,16 @@
+import { realpathSync } from "node:fs";
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import { packageRoot } from "../src/package-root.ts";
+
+/** Brings our own artifacts up to date in a checkout. The installed package ships them compiled. */
+export async function buildOwnContracts(hre: HardhatRuntimeEnvironment): Promise<void> {
+  if (realpathSync(hre.config.paths.root) !== packageRoot) return;
+  // The compiler reports on standard output, which is kept for results.
+  const { log } = console;
+  console.log = console.error;
+  try {
+    await hre.tasks.getTask("build").run({ quiet: true, noTests: hre.config.solidity.splitTestsCompilation });
+  } finally {
+    console.log = log;
+  }
+}

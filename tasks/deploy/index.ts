@@ -1,0 +1,6 @@
+import type { HardhatPlugin } from "hardhat/types/plugins";
+import type { TaskDefinition } from "hardhat/types/tasks";
+
+export const deployTasks: TaskDefinition[] = [];
+
+export const networkSupport: Pick<HardhatPlugin, "dependencies" | "hookHandlers"> = {};
