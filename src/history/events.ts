@@ -1,0 +1,67 @@
+// The rows of `events.csv`. A field is optional where a source may lack it.
+import type { TickRange } from "../math/ticks.ts";
+
+export const EVENT_COLUMNS = [
+  "block",
+  "logIndex",
+  "timestamp",
+  "type",
+  "amount0",
+  "amount1",
+  "sqrtPriceX96",
+  "liquidity",
+  "tick",
+  "tickLower",
+  "tickUpper",
+  "owner",
+  "gasPrice",
+] as const;
+
+interface Placed {
+  readonly block: number;
+  readonly logIndex: number;
+  /** Unix seconds. */
+  readonly timestamp: number;
+  /** In wei. */
+  readonly gasPrice?: bigint | undefined;
+}
+
+export interface InitializeEvent extends Placed {
+  readonly type: "initialize";
+  readonly sqrtPriceX96: bigint;
+  readonly tick?: number | undefined;
+}
+
+/** Amounts are the pool's: positive is paid in. Price, liquidity and tick are those after the swap. */
+export interface SwapEvent extends Placed {
+  readonly type: "swap";
+  readonly amount0: bigint;
+  readonly amount1: bigint;
+  readonly sqrtPriceX96: bigint;
+  readonly liquidity?: bigint | undefined;
+  readonly tick?: number | undefined;
+}
+
+export interface LiquidityEvent extends Placed, TickRange {
+  readonly type: "mint" | "burn";
+  readonly liquidity: bigint;
+  readonly amount0?: bigint | undefined;
+  readonly amount1?: bigint | undefined;
+  readonly owner?: string | undefined;
+}
+
+export interface CollectEvent extends Placed, TickRange {
+  readonly type: "collect";
+  readonly amount0?: bigint | undefined;
+  readonly amount1?: bigint | undefined;
+  readonly owner?: string | undefined;
+}
+
+/** For `flash` the amounts are the fees paid; for `setFeeProtocol` they are the two new denominators. */
+export interface FeeEvent extends Placed {
+  readonly type: "flash" | "setFeeProtocol";
+  readonly amount0: bigint;
+  readonly amount1: bigint;
+}
+
+export type PoolEvent = InitializeEvent | SwapEvent | LiquidityEvent | CollectEvent | FeeEvent;
