@@ -1,0 +1,31 @@
+import type { TickState } from "./tick-table.ts";
+import { tickAtSqrtPrice } from "./ticks.ts";
+
+export interface FeeTier {
+  /** In millionths. */
+  readonly fee: number;
+  readonly tickSpacing: number;
+}
+
+/** A pool's state, but for its ticks. */
+export interface PoolHead {
+  readonly sqrtPriceX96: bigint;
+  readonly tick: number;
+  readonly liquidity: bigint;
+  readonly feeProtocol: number;
+  readonly feeGrowthGlobal0X128: bigint;
+  readonly feeGrowthGlobal1X128: bigint;
+}
+
+export interface PoolSnapshot extends PoolHead {
+  /** Present when `ticks` is complete only from the first of these ticks to the second. */
+  readonly tickWindow?: readonly [number, number] | undefined;
+  readonly ticks: readonly TickState[];
+}
+
+/** A pool that has just been initialised. */
+export function emptyPool(sqrtPriceX96: bigint): PoolSnapshot {
+  const tick = tickAtSqrtPrice(sqrtPriceX96);
+  const fees = { feeProtocol: 0, feeGrowthGlobal0X128: 0n, feeGrowthGlobal1X128: 0n };
+  return { sqrtPriceX96, tick, liquidity: 0n, ...fees, ticks: [] };
+}
