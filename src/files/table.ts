@@ -1,0 +1,120 @@
+// The one reader for every CSV file, as people really save them. It streams, and is synchronous.
+import { UserError } from "../errors.ts";
+import type { OnBytes } from "./bytes.ts";
+import { Conventions } from "./conventions.ts";
+import { columnKey, findHeader, type Header } from "./header.ts";
+import { isBlank, splitRecord } from "./records.ts";
+import { type Column, Row } from "./row.ts";
+import { lineBatches } from "./text.ts";
+
+export type { Column, Row };
+
+const HEADER_SEARCH_LINES = 60;
+const MOST_LINES_IN_A_RECORD = 200;
+
+/** @param expected Names that the header is likely to hold. They help to tell it from a title above it. */
+export function openTable(path: string, expected: readonly string[] = []): Table {
+  const head: string[] = [];
+  for (const lines of lineBatches(path)) {
+    head.push(...lines.slice(0, HEADER_SEARCH_LINES - head.length));
+    if (head.length === HEADER_SEARCH_LINES) break;
+  }
+  const header = findHeader(head, expected);
+  if (header === undefined) throw new UserError(`${path} is empty. It needs a header and at least one row.`);
+  return new Table(path, header);
+}
+
+export class Table {
+  readonly path: string;
+  readonly columns: readonly Column[];
+  readonly #header: Header;
+  readonly #conventions: Conventions;
+
+  constructor(path: string, header: Header) {
+    this.path = path;
+    this.columns = header.names.map((name, index) => ({ name, key: columnKey(name), index }));
+    this.#header = header;
+    this.#conventions = new Conventions(path, header.separator, () => this.rows());
+  }
+
+  /** The column with the first of these names that the file has, whatever its case, spacing and punctuation. */
+  find(...names: string[]): Column | undefined {
+    for (const key of names.map(columnKey)) {
+      const [column, twin] = this.columns.filter((candidate) => candidate.key === key);
+      if (twin !== undefined && key !== "") {
+        throw new UserError(`${this.path} has two columns called "${twin.name}". Remove or rename one.`);
+      }
+      if (column !== undefined) return column;
+    }
+    return undefined;
+  }
+
+  /** As `find`, for a column that the file must have. */
+  column(...names: [string, ...string[]]): Column {
+    const column = this.find(...names);
+    if (column !== undefined) return column;
+    const found = this.#header.names.join(", ").slice(0, 300);
+    throw new UserError(`${this.path} has no "${names[0]}" column. Line ${this.#header.line} has: ${found}.`);
+  }
+
+  /** Every row that holds something. Each call reads the file afresh. */
+  *rows(onBytes?: OnBytes): Generator<Row, void> {
+    const { separator, names, line: headerLine } = this.#header;
+    let line = 0;
+    let open: string[] = [];
+    let short: Row | undefined;
+    let rowsMayBeShort = false;
+    for (const lines of lineBatches(this.path, onBytes)) {
+      for (const text of lines) {
+        if (++line <= headerLine) continue;
+        // A short row is held back until a line ending shows that it was not cut off.
+        if (short !== undefined) yield short;
+        rowsMayBeShort ||= short !== undefined;
+        short = undefined;
+
+        const cells = splitRecord(open.length === 0 ? text : [...open, text].join("\n"), separator);
+        if (cells === undefined) {
+          if (open.push(text) > MOST_LINES_IN_A_RECORD) throw this.#unclosedQuote(line - open.length + 1);
+          continue;
+        }
+        const row = new Row(this.#conventions, line - open.length, cells);
+        if (open.length > 0) open = [];
+        if (this.#isFiller(cells)) continue;
+        if (cells.length > names.length) this.#checkWidth(row);
+        if (cells.length < names.length) short = row;
+        else yield row;
+      }
+    }
+    if (open.length > 0) throw this.#unclosedQuote(line - open.length + 1);
+    if (short === undefined) return;
+    if (rowsMayBeShort) return yield short;
+    throw short.error(
+      undefined,
+      `the file ends after ${short.cells.length} of this row's ${names.length} cells, so it was cut off. ` +
+        "Get the whole file, or delete that line.",
+    );
+  }
+
+  /** An empty row, a comment, or the header again where files were joined. */
+  #isFiller(cells: readonly string[]): boolean {
+    const { names } = this.#header;
+    const first = cells[0] ?? "";
+    if (first[0] === "#" && cells.length < names.length) return true;
+    const start = first.trim();
+    if (start === "" && cells.every(isBlank)) return true;
+    return start === names[0] && names.every((name, index) => (cells[index] ?? "").trim() === name);
+  }
+
+  #checkWidth(row: Row): void {
+    const width = this.#header.names.length;
+    if (row.cells.slice(width).every(isBlank)) return;
+    throw row.error(
+      undefined,
+      `the row has ${row.cells.length} cells, and the header has ${width}. Put quotes around a cell that holds the separator.`,
+    );
+  }
+
+  #unclosedQuote(line: number): UserError {
+    return new UserError(`${this.path} line ${line}: a quote is never closed. Close it, or get the whole file.`);
+  }
+}

@@ -1,0 +1,84 @@
+// Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, Windows-1252, gzip, any line ending.
+import { isAscii } from "node:buffer";
+import { UserError } from "../errors.ts";
+import { byteChunks, type OnBytes } from "./bytes.ts";
+
+const MEGABYTE = 1 << 20;
+const LONGEST_LINE = 16 * MEGABYTE;
+
+/** A whole file, with every line ending as `\n`. */
+export function readText(path: string, maxMegabytes = 256): string {
+  let text = "";
+  for (const chunk of textChunks(path)) {
+    text += chunk;
+    if (text.length > maxMegabytes * MEGABYTE) {
+      throw new UserError(`${path} is larger than ${maxMegabytes} MB, the limit for such a file. Check the path.`);
+    }
+  }
+  return text;
+}
+
+/** A file in pieces of any length, with every line ending as `\n`. */
+export function* textChunks(path: string, onBytes?: OnBytes): Generator<string, void> {
+  let decode: Decode | undefined;
+  let afterReturn = false;
+  for (const bytes of byteChunks(path, onBytes)) {
+    const isFirst = decode === undefined;
+    decode ??= decoderFor(bytes, path);
+    let text = decode(bytes);
+    if (isFirst) text = text.replace(/^\uFEFF+/, "");
+    if (afterReturn && text.startsWith("\n")) text = text.slice(1);
+    afterReturn = text.endsWith("\r");
+    yield text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+  }
+}
+
+/** A file's lines in batches. The last line of all is what follows the last line ending: empty in a complete file. */
+export function* lineBatches(path: string, onBytes?: OnBytes): Generator<string[], void> {
+  let rest = "";
+  for (const chunk of textChunks(path, onBytes)) {
+    const lines = chunk.split("\n");
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? "";
+    if (rest.length > LONGEST_LINE) throw new UserError(`${path} has a line of over 16 MB, so it is not a table.`);
+    yield lines;
+  }
+  yield [rest];
+}
+
+type Decode = (bytes: Buffer) => string;
+
+function decoderFor(head: Buffer, path: string): Decode {
+  if (head.toString("latin1", 0, 4) === "PK\x03\x04") {
+    throw new UserError(`${path} is a zip archive or an Office file, not text. Unpack it, or save it as CSV or text.`);
+  }
+  const utf16 = utf16Order(head);
+  const decoder = utf16 && new TextDecoder(utf16);
+  const sample = utf16 ? new TextDecoder(utf16).decode(head) : head.toString("latin1");
+  if (sample.includes("\0")) throw new UserError(`${path} is not a text file. Save it as UTF-8 text.`);
+  return decoder ? (bytes) => decoder.decode(bytes, { stream: true }) : utf8OrLegacy();
+}
+
+/** Without a byte-order mark, UTF-16 shows in the zero byte that every Latin character has. */
+function utf16Order(head: Buffer): "utf-16le" | "utf-16be" | undefined {
+  if (head[0] === 0xff && head[1] === 0xfe) return "utf-16le";
+  if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
+  const sample = head.subarray(0, 512);
+  const zeros = (parity: number) => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  if (zeros(1) > sample.length / 4) return "utf-16le";
+  return zeros(0) > sample.length / 4 ? "utf-16be" : undefined;
+}
+
+/** UTF-8 until a byte proves otherwise, and Windows-1252 from there on. */
+function utf8OrLegacy(): Decode {
+  let decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  return (bytes) => {
+    if (isAscii(bytes)) return bytes.toString("latin1");
+    try {
+      return decoder.decode(bytes, { stream: true });
+    } catch {
+      decoder = new TextDecoder("windows-1252");
+      return decoder.decode(bytes, { stream: true });
+    }
+  };
+}
