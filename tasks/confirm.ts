@@ -1,0 +1,27 @@
+import { createInterface } from "node:readline/promises";
+import { UserError } from "../src/errors.ts";
+
+export const YES_HELP = "Send without asking";
+
+export interface Terminal {
+  readonly input: NodeJS.ReadableStream & { readonly isTTY?: boolean };
+  readonly output: NodeJS.WritableStream;
+}
+
+/** Returns only if `--yes` was given or a person answers yes. With no terminal nobody can, so it refuses. */
+export async function confirm(
+  question: string,
+  yes: boolean | undefined,
+  { input, output }: Terminal = { input: process.stdin, output: process.stderr },
+): Promise<void> {
+  if (yes) return;
+  if (!input.isTTY) {
+    throw new UserError("Nothing was sent: there is no terminal in which to confirm. Add --yes to go ahead.");
+  }
+  const prompt = createInterface({ input, output });
+  // Ctrl-C and Ctrl-D close the prompt without an answer.
+  const closed = new Promise<string>((resolve) => prompt.once("close", () => resolve("")));
+  const answer = await Promise.race([prompt.question(`${question} [y/N] `).catch(() => ""), closed]);
+  prompt.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new UserError("Cancelled. Nothing was sent.");
+}

@@ -1,0 +1,132 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import {
+  type Account,
+  type Address,
+  BaseError,
+  type Chain,
+  createPublicClient,
+  createWalletClient,
+  custom,
+  type PublicClient,
+  type Transport,
+  type WalletClient,
+} from "viem";
+import { describeRpcError } from "../src/chain/rpc.ts";
+import { deployedUniswap, deploymentFolder, readDeployedAddresses } from "../src/deploy/addresses.ts";
+import { UserError } from "../src/errors.ts";
+import {
+  isDevelopmentChain,
+  NETWORKS,
+  type Network,
+  networkWithChainId,
+  type UniswapAddresses,
+} from "../src/networks.ts";
+import { redactError } from "../src/secrets.ts";
+import { accountOf, accountOfKey } from "./deploy/account.ts";
+import { type Endpoint, openEndpoint } from "./deploy/endpoint.ts";
+import { findSecret, notSet } from "./deploy/variables.ts";
+
+export type Signer = WalletClient<Transport, Chain, Account>;
+
+/** The network that `--network` names, with its chain id already checked. */
+export interface Connection {
+  readonly name: string;
+  readonly chainId: number;
+  /** What we know of this chain id. Absent for a local node or a chain of the user's own. */
+  readonly network: Network | undefined;
+  readonly nativeToken: string;
+  /** Whether nothing here is worth money, so that sending needs no confirmation. */
+  readonly isLocal: boolean;
+  /** Those that answered. Never print or store them. Empty for a network that lives in this process. */
+  readonly urls: readonly string[];
+  readonly client: PublicClient;
+  /** `deployments/<name>` in the project. */
+  readonly folder: string;
+  /** Reads the key only now, so that a task which sends nothing needs none. It can come from another variable. */
+  signer(keyVariable?: string): Promise<Signer>;
+  /** Where `deploy` put one of our contracts. */
+  deployed(contract: "TermsOfService" | "PositionOperator"): Promise<Address>;
+  /** Uniswap's own deployment on this chain, or the one that `deploy` made on a local node. */
+  uniswap(): Promise<UniswapAddresses>;
+}
+
+/** Runs `work` on the network. A failed request becomes one short message, and no error shows a URL or a key. */
+export async function withConnection<T>(
+  hre: HardhatRuntimeEnvironment,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  try {
+    return await work(await connect(hre));
+  } catch (error) {
+    // Our own messages hold no secret, and may quote a link that the user gave.
+    if (error instanceof UserError) throw error;
+    if (!(error instanceof BaseError)) throw redactError(error);
+    throw new UserError(`A request to ${networkName(hre)} failed: ${describeRpcError(error)}.`);
+  }
+}
+
+export async function connect(hre: HardhatRuntimeEnvironment, name = networkName(hre)): Promise<Connection> {
+  const config = Object.hasOwn(hre.config.networks, name) ? hre.config.networks[name] : undefined;
+  if (config === undefined) {
+    const names = [...NETWORKS.map((network) => network.name), "localhost"].join(", ");
+    throw new UserError(`--network: there is no network "${name}". Choose from ${names}, or add it to the config.`);
+  }
+  const { urls, transport, chainId } =
+    config.type === "http" ? await openEndpoint(name, config) : await openInProcess(hre, name, config.chainId);
+  const network = networkWithChainId(chainId);
+  const nativeToken = network?.nativeToken ?? "ETH";
+  const chain: Chain = {
+    id: chainId,
+    name,
+    nativeCurrency: { name: nativeToken, symbol: nativeToken, decimals: 18 },
+    rpcUrls: { default: { http: [] } },
+  };
+  const client: PublicClient = createPublicClient({ chain, transport, cacheTime: 0, pollingInterval: 500 });
+  const folder = deploymentFolder(hre.config.paths.root, name);
+  const notDeployed = (what: string) =>
+    new UserError(
+      urls.length === 0
+        ? `There is no ${what} on "${name}", which lives only as long as this command. Add --network.`
+        : `There is no ${what} on ${name}. Run "hardhat deploy --network ${name}".`,
+    );
+
+  return {
+    name,
+    chainId,
+    network,
+    nativeToken,
+    isLocal: urls.length === 0 || isDevelopmentChain(chainId),
+    urls,
+    client,
+    folder,
+    async signer(keyVariable) {
+      const account = await (keyVariable === undefined ? accountOf(config, client) : accountIn(hre, keyVariable));
+      return createWalletClient({ account, chain, transport });
+    },
+    async deployed(contract) {
+      const address = (await readDeployedAddresses(folder))[contract];
+      if (address === undefined || !(await client.getCode({ address }))) throw notDeployed(contract);
+      return address;
+    },
+    async uniswap() {
+      const addresses = network?.uniswap ?? deployedUniswap(await readDeployedAddresses(folder));
+      if (addresses === undefined) throw notDeployed("Uniswap v3 that Tickproof knows of");
+      return addresses;
+    },
+  };
+}
+
+function networkName(hre: HardhatRuntimeEnvironment): string {
+  return hre.globalOptions.network ?? "default";
+}
+
+async function openInProcess(hre: HardhatRuntimeEnvironment, name: string, chainId: number): Promise<Endpoint> {
+  const { provider } = await hre.network.getOrCreate(name);
+  return { urls: [], chainId, transport: custom(provider, { retryCount: 0 }) };
+}
+
+async function accountIn(hre: HardhatRuntimeEnvironment, variable: string): Promise<Account> {
+  const key = await findSecret(hre, variable);
+  if (key === undefined) throw notSet(variable);
+  return accountOfKey(key, variable);
+}
