@@ -1,0 +1,32 @@
+// The program of a worker thread: one job at a time, and the last batch's preparation kept for the next.
+import { deserialize, serialize } from "node:v8";
+import { type MessagePort, parentPort } from "node:worker_threads";
+import { messageOf } from "../../errors.ts";
+import { loadJobKind, type Outcome, type Work } from "./job.ts";
+import { unpackValue } from "./shared-value.ts";
+
+export interface ToThread {
+  /** Sent when the job is of another batch than the one before. */
+  readonly batch?: { readonly kind: string; readonly parts: readonly SharedArrayBuffer[] } | undefined;
+  readonly input: string;
+}
+
+export type FromThread = "started" | Uint8Array;
+
+const port = parentPort as MessagePort;
+let prepared: Promise<Work<unknown, unknown>>;
+
+port.on("message", async ({ batch, input }: ToThread) => {
+  if (batch !== undefined) prepared = loadJobKind(batch.kind).then((kind) => kind.prepare(unpackValue(batch.parts)));
+  try {
+    const work = await prepared;
+    port.postMessage("started" satisfies FromThread);
+    reply({ ok: true, value: await work(deserialize(Buffer.from(input, "base64"))) });
+  } catch (error) {
+    reply({ ok: false, cause: "threw", error: messageOf(error) });
+  }
+});
+
+function reply(outcome: Outcome<unknown>): void {
+  port.postMessage(serialize(outcome) satisfies FromThread);
+}

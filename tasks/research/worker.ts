@@ -1,0 +1,24 @@
+import { once } from "node:events";
+import { redisUrl, runnerOptionsSchema } from "../../src/research/jobs/options.ts";
+import { startWorker } from "../../src/research/jobs/redis-worker.ts";
+import { asFlag, validate } from "../../src/validate.ts";
+
+const schema = runnerOptionsSchema.pick({ workers: true }).extend({ redis: redisUrl });
+const REPORT_MILLISECONDS = 10_000;
+
+export default async function worker(args: object): Promise<void> {
+  let finished = 0;
+  let reportedAt = 0;
+  function onJob(): void {
+    finished++;
+    if (Date.now() - reportedAt < REPORT_MILLISECONDS) return;
+    console.error(`Runs finished: ${finished}`);
+    reportedAt = Date.now();
+  }
+
+  const running = await startWorker({ ...validate(schema, args, asFlag), onNotice: console.error, onJob });
+  console.error(`Ready for runs (threads: ${running.threads}). Stop with Ctrl-C.`);
+  await Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
+  await running.stop();
+  console.error(`Stopped. Runs finished: ${finished}`);
+}
