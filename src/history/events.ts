@@ -24,6 +24,8 @@ interface Placed {
   readonly timestamp: number;
   /** In wei. */
   readonly gasPrice?: bigint | undefined;
+  /** Where it stands in the file that it was read from, for messages. */
+  readonly line?: number | undefined;
 }
 
 export interface InitializeEvent extends Placed {

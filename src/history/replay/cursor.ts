@@ -1,0 +1,118 @@
+import type { Records } from "./records.ts";
+import type { Step } from "./step.ts";
+import type { Tape } from "./tape.ts";
+
+/** A place on a tape. Its getters describe the last step passed, as it was recorded. */
+export class Cursor {
+  /** When the next step happens, or `Infinity` at the end. */
+  nextTime = Number.POSITIVE_INFINITY;
+  readonly #tape: Tape;
+  #chunk: number;
+  #records: Records;
+  #index: number;
+
+  constructor(tape: Tape, chunk: number, index: number) {
+    this.#tape = tape;
+    this.#chunk = chunk;
+    this.#records = tape.records(chunk) as Records;
+    this.#index = index;
+    this.#lookAhead();
+  }
+
+  /** The last step at or before a time or a block; the tape's start if there is none. */
+  static at(tape: Tape, key: "time" | "block", value: number): Cursor {
+    const { chunks } = tape.index;
+    const chunk = lastAtMost(
+      chunks.length,
+      value,
+      (i) => chunks[i]?.[key === "time" ? "firstTime" : "firstBlock"] ?? 0,
+    );
+    const records = tape.records(chunk) as Records;
+    return new Cursor(
+      tape,
+      chunk,
+      lastAtMost(records.count, value, (i) => records[key](i)),
+    );
+  }
+
+  /** Passes the next step, and decodes it. */
+  next(): Step {
+    this.skip();
+    return this.#records.step(this.#index);
+  }
+
+  /** Passes the next step without decoding it. */
+  skip(): void {
+    this.#index += 1;
+    if (this.#index === this.#records.count) {
+      this.#chunk += 1;
+      this.#records = this.#tape.records(this.#chunk) as Records;
+      this.#index = 0;
+    }
+    this.#lookAhead();
+  }
+
+  /** The steps from the start of this chunk to here. */
+  *stepsSinceCheckpoint(): Generator<Step> {
+    for (let index = 0; index <= this.#index; index++) yield this.#records.step(index);
+  }
+
+  get chunk(): number {
+    return this.#chunk;
+  }
+
+  /** How many rows of `events.csv` have been passed. */
+  get row(): number {
+    return this.#records.row(this.#index);
+  }
+
+  get time(): number {
+    return this.#records.time(this.#index);
+  }
+
+  get block(): number {
+    return this.#records.block(this.#index);
+  }
+
+  get isSwap(): boolean {
+    return this.#records.isSwap(this.#index);
+  }
+
+  get sqrtPriceX96(): number {
+    return this.#records.sqrtPriceX96(this.#index);
+  }
+
+  get tick(): number {
+    return this.#records.tick(this.#index);
+  }
+
+  /** The pool's active liquidity, to seven digits. */
+  get liquidity(): number {
+    return this.#records.liquidity(this.#index);
+  }
+
+  /** The latest that the history has given, in wei. */
+  get gasPrice(): number | undefined {
+    const gasPrice = this.#records.gasPrice(this.#index);
+    return Number.isNaN(gasPrice) ? undefined : gasPrice;
+  }
+
+  #lookAhead(): void {
+    this.nextTime =
+      this.#index + 1 < this.#records.count
+        ? this.#records.time(this.#index + 1)
+        : (this.#tape.index.chunks[this.#chunk + 1]?.firstTime ?? Number.POSITIVE_INFINITY);
+  }
+}
+
+/** The last index whose key is at most `value`, or 0. Keys never fall. */
+function lastAtMost(count: number, value: number, keyAt: (index: number) => number): number {
+  let low = 0;
+  let high = count - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (keyAt(middle) <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
