@@ -57,6 +57,11 @@ export class Table {
     throw new UserError(`${this.path} has no "${names[0]}" column. Line ${this.#header.line} has: ${found}.`);
   }
 
+  /** The same file, where what was taken for a header is its first row, and its columns have these names. */
+  withoutHeader(names: readonly string[]): Table {
+    return new Table(this.path, { separator: this.#header.separator, names, line: this.#header.line - 1 });
+  }
+
   /** Every row that holds something. Each call reads the file afresh. */
   *rows(onBytes?: OnBytes): Generator<Row, void> {
     const { separator, names, line: headerLine } = this.#header;

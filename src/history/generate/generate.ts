@@ -1,0 +1,80 @@
+import { z } from "zod";
+import { UserError } from "../../errors.ts";
+import { durationValue, numberValue, timeValue } from "../../flag-values.ts";
+import { Random } from "../../math/random.ts";
+import { DAY } from "../../time.ts";
+import { asFlag, validate } from "../../validate.ts";
+import type { PoolEvent } from "../events.ts";
+import { poolNamed } from "../known-pools.ts";
+import type { PoolFile } from "../pool-file.ts";
+import { quotingOf } from "../quoting.ts";
+import { Market, marketEvents } from "./market.ts";
+import { jumpDiffusion, type PathPoint } from "./price-path.ts";
+
+const MOST_EVENTS = 200_000_000;
+
+const upTo = (most: number) => numberValue(z.number().min(0).max(most));
+const positive = numberValue(z.number().positive().max(1e18));
+
+/** The fields are described in `JumpDiffusion` and `MarketSize`. The defaults resemble USDC/WETH 0.05% on Ethereum. */
+const settingsSchema = z.strictObject({
+  seed: numberValue(z.int()).prefault(1),
+  from: timeValue.prefault("2024-01-01"),
+  duration: durationValue.prefault("7d"),
+  step: durationValue.prefault("1m"),
+  quote: z.string().optional(),
+  price: positive.prefault(2250),
+  drift: numberValue(z.number().min(-1000).max(1000)).prefault(0),
+  volatility: upTo(100).prefault(0.6),
+  jumps: upTo(1e6).prefault(0),
+  jumpMean: numberValue(z.number().min(-5).max(5)).prefault(0),
+  jumpVolatility: upTo(5).prefault(0.05),
+  tvl: positive.prefault(100e6),
+  volume: upTo(1e18).prefault(50e6),
+  trades: upTo(1e8).prefault(2000),
+  rebalances: upTo(1e8).prefault(24),
+  gasPrice: upTo(1e6).prefault(20),
+});
+
+export type GenerateOptions = z.input<typeof settingsSchema> & {
+  /** The tokens and the fee. Its `start` is ignored. */
+  readonly pool?: PoolFile | undefined;
+  /** Fair prices in rising order of time, to follow in place of the random walk. */
+  readonly path?: Iterable<PathPoint> | undefined;
+};
+
+export interface GeneratedHistory {
+  readonly pool: PoolFile;
+  /** Made as they are read, and the same each time. */
+  readonly events: Iterable<PoolEvent>;
+}
+
+export function generateHistory({ pool: given, path, ...options }: GenerateOptions = {}): GeneratedHistory {
+  const settings = generatorSettings(options);
+  const { start: _, ...identity } = given ?? poolNamed(1, { tokens: ["USDC", "WETH"], fee: 500 });
+  const pool: PoolFile = { ...identity, fidelity: "synthetic" };
+  const quoting = quotingOf(pool, settings.quote);
+  // Prices and traders draw on separate streams, so a seed gives the same prices whatever the market's size.
+  const prices = () => path ?? jumpDiffusion(settings, new Random(settings.seed, 0));
+  const open = (first: PathPoint) => new Market(pool, quoting, settings, new Random(settings.seed, 1), first);
+  return { pool, events: { [Symbol.iterator]: () => marketEvents(checked(prices()), open) } };
+}
+
+export function generatorSettings(options: z.input<typeof settingsSchema>): z.output<typeof settingsSchema> {
+  const settings = validate(settingsSchema, options, asFlag);
+  const { duration, step, trades, rebalances } = settings;
+  if (duration / step + (duration / DAY) * (2 * trades + 3 * rebalances) > MOST_EVENTS) {
+    throw new UserError("That could make over 200 million events. Shorten --duration, or ask for fewer --trades.");
+  }
+  return settings;
+}
+
+function* checked(path: Iterable<PathPoint>): Generator<PathPoint, void> {
+  let latest = 0;
+  for (const point of path) {
+    if (!(point.time >= latest)) throw new UserError(`The price path goes back in time, to ${point.time}.`);
+    if (!(point.price >= 0)) throw new UserError(`The price path has the price ${point.price} at ${point.time}.`);
+    latest = point.time;
+    yield point;
+  }
+}

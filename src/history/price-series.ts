@@ -1,0 +1,103 @@
+// Prices over time, for assets that a history's own pool does not price.
+import { UserError } from "../errors.ts";
+import { openTable, type Table } from "../files/table.ts";
+import { TIME_NAMES, timeColumn } from "../files/time-column.ts";
+import type { Prices } from "../tokens.ts";
+import { asCandleTable, CANDLE_NAMES, candleMarket, readCandles, readPrice } from "./candles.ts";
+import { inTimeOrder, type Timed, usualInterval } from "./timeline.ts";
+
+export interface PriceSeries {
+  /** Unix seconds, rising: the moment at which each price became known. */
+  readonly times: readonly number[];
+  /** By symbol, one price for each time. A missing price repeats the one before, and is NaN before the first. */
+  readonly prices: Readonly<Record<string, readonly number[]>>;
+}
+
+/** Prices at one moment, in whole quote tokens by symbol. */
+export interface PricePoint {
+  readonly time: number;
+  readonly prices: Prices;
+}
+
+/**
+ * Reads a time column with a column of prices for each symbol, rows of `time,symbol,price`, or candles.
+ * @param options.symbol What candles, or a lone `price` column, are the price of, where the file does not say.
+ */
+export function readPriceSeries(path: string, { symbol }: { symbol?: string | undefined } = {}): PriceSeries {
+  const table = openTable(path, [...TIME_NAMES, ...CANDLE_NAMES, "symbol", "price"]);
+  const candles = asCandleTable(table);
+  const points = candles === undefined ? pricePoints(table, symbol) : candlePoints(candles, symbol);
+  if (points.length === 0) throw new UserError(`${path} has a header but no prices.`);
+  return toPriceSeries(points);
+}
+
+/** A series from points in rising order of time. Points for one time are merged, and the later one wins. */
+export function toPriceSeries(points: readonly PricePoint[]): PriceSeries {
+  const symbols = new Set(points.flatMap(({ prices }) => Object.keys(prices)));
+  const columns = new Map([...symbols].map((symbol): [string, number[]] => [symbol, []]));
+  const times: number[] = [];
+  for (const { time, prices } of points) {
+    if (times.at(-1) !== time) times.push(time);
+    for (const [symbol, column] of columns) {
+      column[times.length - 1] = Object.hasOwn(prices, symbol) ? (prices[symbol] as number) : (column.at(-1) ?? NaN);
+    }
+  }
+  return { times, prices: Object.fromEntries(columns) };
+}
+
+/** The latest prices known at a time. A symbol that has none yet is left out. */
+export function pricesAt({ times, prices }: PriceSeries, time: number): Prices {
+  let [low, high] = [0, times.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((times[middle] as number) <= time) low = middle + 1;
+    else high = middle;
+  }
+  const latest = Object.entries(prices).map(([symbol, column]) => [symbol, column[low - 1] ?? NaN] as const);
+  return Object.fromEntries(latest.filter(([, price]) => !Number.isNaN(price)));
+}
+
+/** A close is known only when its candle ends. An open is used where no candle has just closed. */
+function candlePoints(table: Table, given: string | undefined): PricePoint[] {
+  const symbol = given ?? candleMarket(table)?.base;
+  if (symbol === undefined) throw unnamed(table);
+  const candles = readCandles([table]);
+  const interval = usualInterval(candles.map(({ time }) => time));
+  if (interval === undefined) throw new UserError(`${table.path} has one candle, so its length is unknown. Add more.`);
+  return candles.flatMap(({ time, open, close }, index) => {
+    const end = { time: Math.min(time + interval, candles[index + 1]?.time ?? Infinity), prices: { [symbol]: close } };
+    const follows = (candles[index - 1]?.time ?? -Infinity) + interval >= time;
+    return follows ? end : [{ time, prices: { [symbol]: open } }, end];
+  });
+}
+
+function pricePoints(table: Table, given: string | undefined): PricePoint[] {
+  const time = timeColumn(table);
+  const [lone, label] = [table.find("price", "close", "price_usd"), table.find("symbol", "token", "asset")];
+  if (lone !== undefined && label === undefined && given === undefined) throw unnamed(table);
+  const others = table.columns.filter((column) => column.key !== "" && !time.columns.includes(column));
+  const columns = lone === undefined ? others.map(({ name }) => table.column(name)) : [lone];
+
+  const bySymbol = new Map<string, (Timed & { price: number })[]>();
+  for (const row of table.rows()) {
+    const at = { time: time.read(row), place: `${table.path} line ${row.line}` };
+    for (const column of columns.filter((candidate) => row.has(candidate))) {
+      const symbol = lone === undefined ? column.name : label ? row.parse(label, String) : String(given);
+      const rows = bySymbol.get(symbol) ?? [];
+      bySymbol.set(symbol, rows);
+      rows.push({ ...at, price: readPrice(row, column) });
+    }
+  }
+  return [...bySymbol]
+    .flatMap(([symbol, rows]) =>
+      inTimeOrder(rows, (a, b) => a.price === b.price).map(({ time, price }) => ({
+        time,
+        prices: { [symbol]: price },
+      })),
+    )
+    .sort((a, b) => a.time - b.time);
+}
+
+function unnamed(table: Table): UserError {
+  return new UserError(`${table.path} does not say which token it prices. Add a "symbol" column.`);
+}
