@@ -8,10 +8,9 @@ import {
   createWalletClient,
   custom,
   type PublicClient,
-  type Transport,
-  type WalletClient,
 } from "viem";
 import { describeRpcError } from "../src/chain/rpc.ts";
+import type { Signer } from "../src/chain/signer.ts";
 import { deployedUniswap, deploymentFolder, readDeployedAddresses } from "../src/deploy/addresses.ts";
 import { UserError } from "../src/errors.ts";
 import {
@@ -26,7 +25,7 @@ import { accountOf, accountOfKey } from "./deploy/account.ts";
 import { type Endpoint, openEndpoint } from "./deploy/endpoint.ts";
 import { findSecret, notSet } from "./deploy/variables.ts";
 
-export type Signer = WalletClient<Transport, Chain, Account>;
+export type { Signer };
 
 /** The network that `--network` names, with its chain id already checked. */
 export interface Connection {
@@ -104,12 +103,12 @@ export async function connect(hre: HardhatRuntimeEnvironment, name = networkName
       return createWalletClient({ account, chain, transport });
     },
     async deployed(contract) {
-      const address = (await readDeployedAddresses(folder))[contract];
+      const address = readDeployedAddresses(folder)[contract];
       if (address === undefined || !(await client.getCode({ address }))) throw notDeployed(contract);
       return address;
     },
     async uniswap() {
-      const addresses = network?.uniswap ?? deployedUniswap(await readDeployedAddresses(folder));
+      const addresses = network?.uniswap ?? deployedUniswap(readDeployedAddresses(folder));
       if (addresses === undefined) throw notDeployed("Uniswap v3 that Tickproof knows of");
       return addresses;
     },

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
+import { readDocument } from "../files/document.ts";
 import type { UniswapAddresses } from "../networks.ts";
 import type { Address } from "../tokens.ts";
 import { inFile, validate } from "../validate.ts";
@@ -18,10 +19,10 @@ export function addressesFile(folder: string): string {
 }
 
 /** What `deploy` recorded in a network's folder. Ignition's keys are `Module#Contract`. */
-export async function readDeployedAddresses(folder: string): Promise<DeployedAddresses> {
+export function readDeployedAddresses(folder: string): DeployedAddresses {
   const file = addressesFile(folder);
   if (!existsSync(file)) return {};
-  const recorded = validate(z.record(z.string(), addressSchema), JSON.parse(readFileSync(file, "utf8")), inFile(file));
+  const recorded = validate(z.record(z.string(), addressSchema), readDocument(file), inFile(file));
   return Object.fromEntries(Object.entries(recorded).map(([id, address]) => [id.replace(/^.*#/, ""), address]));
 }
 
