@@ -1,0 +1,61 @@
+import { UserError } from "../errors.ts";
+import { Random } from "../math/random.ts";
+import { bootstrap } from "../research/bootstrap.ts";
+import { HOUR } from "../time.ts";
+import type { TrajectorySettings } from "./inputs/settings.ts";
+import { streamOf } from "./simulation/sampling.ts";
+import { HOURS_PER_DAY, hoursOf, LEVEL_COLUMNS, mapColumns, rises, type Trajectory } from "./trajectory.ts";
+
+/** A direction must turn up within this many draws before work starts. A scenario may then take far more. */
+const TRIAL_DRAWS = 500;
+const MOST_DRAWS = 50_000;
+
+/** The trajectory of one scenario, counted from 1. It starts when the history ends. */
+export function drawTrajectory(
+  history: Trajectory,
+  settings: TrajectorySettings,
+  seed: number,
+  scenario: number,
+): Trajectory {
+  const trajectory = drawInDirection(history, settings, seed, scenario, MOST_DRAWS);
+  if (trajectory !== undefined) return trajectory;
+  throw new UserError(`None of ${MOST_DRAWS} paths goes the way that bullishness asks. Use a longer history.`);
+}
+
+/** A direction that `bullishness` asks for, and that the history seldom or never gives. */
+export function missingDirection(
+  history: Trajectory,
+  settings: TrajectorySettings,
+  seed: number,
+): "rise" | "fall" | undefined {
+  const scenarios = Array.from({ length: settings.num_trajectories }, (_, index) => index + 1);
+  return (["rise", "fall"] as const).find((direction) => {
+    const first = scenarios.find((scenario) => shouldRise(scenario, settings.bullishness) === (direction === "rise"));
+    return first !== undefined && drawInDirection(history, settings, seed, first, TRIAL_DRAWS) === undefined;
+  });
+}
+
+function drawInDirection(
+  history: Trajectory,
+  settings: TrajectorySettings,
+  seed: number,
+  scenario: number,
+  mostDraws: number,
+): Trajectory | undefined {
+  const { btc, eth } = history.columns;
+  const source = { prices: { btc, eth }, levels: mapColumns(LEVEL_COLUMNS, (column) => history.columns[column]) };
+  const steps = settings.horizon * HOURS_PER_DAY;
+  const plan = { steps, blockLength: settings.pattern_num_hours, startPrices: settings.initial_prices };
+  const random = new Random(seed, streamOf("trajectory", scenario));
+  for (let draw = 0; draw < mostDraws; draw++) {
+    const { prices, levels } = bootstrap(source, plan, random);
+    const trajectory = { start: history.start + hoursOf(history) * HOUR, columns: { ...prices, ...levels } };
+    if (rises(trajectory) === shouldRise(scenario, settings.bullishness)) return trajectory;
+  }
+  return undefined;
+}
+
+/** Spreads the rising paths evenly, so that the results so far have the share asked for at any point of a run. */
+function shouldRise(scenario: number, bullishness: number): boolean {
+  return Math.round(scenario * bullishness) > Math.round((scenario - 1) * bullishness);
+}

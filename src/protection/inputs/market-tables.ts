@@ -1,0 +1,129 @@
+// The CSV files of prices, slippage and interest rates, brought onto one hourly clock.
+import { join } from "node:path";
+import { UserError } from "../../errors.ts";
+import { type Column, openTable, type Row } from "../../files/table.ts";
+import { TIME_NAMES, timeColumn } from "../../files/time-column.ts";
+import { readPrice } from "../../history/candles.ts";
+import { inTimeOrder } from "../../history/timeline.ts";
+import { DAY, formatDuration, formatTime, HOUR, YEAR } from "../../time.ts";
+import {
+  at,
+  MARKET_COLUMNS,
+  type MarketColumn,
+  mapColumns,
+  PRICE_COLUMNS,
+  RATE_COLUMNS,
+  SLIPPAGE_COLUMNS,
+  type Trajectory,
+} from "../trajectory.ts";
+
+export const MARKET_FILES = {
+  trajectory: "trajectory.csv",
+  history: "history.csv",
+  slippage: "slippage.csv",
+  rates: "interest_rates.csv",
+} as const;
+
+const MAX_YEARS = 30;
+const MAX_ROWS = 1_000_000;
+/** Higher than any that Aave has charged, and lower than most rates written as percentages. */
+const MAX_RATE = 2;
+
+export type Warn = (message: string) => void;
+
+/** Values at rising times. Each holds until the next. */
+export interface Timeline<Name extends string> {
+  readonly path: string;
+  readonly times: readonly number[];
+  readonly columns: Readonly<Record<Name, readonly number[]>>;
+}
+
+export function readTrajectory(inputs: string, warn: Warn): Trajectory {
+  const table = readTimeline(join(inputs, MARKET_FILES.trajectory), MARKET_COLUMNS);
+  const clock = hourlyClock([table], warn);
+  return { start: at(clock, 0), columns: sample(table, clock) };
+}
+
+export function readHistory(inputs: string, warn: Warn): Trajectory {
+  const prices = readTimeline(join(inputs, MARKET_FILES.history), PRICE_COLUMNS);
+  const slippage = readTimeline(join(inputs, MARKET_FILES.slippage), SLIPPAGE_COLUMNS);
+  const rates = readTimeline(join(inputs, MARKET_FILES.rates), RATE_COLUMNS);
+  const clock = hourlyClock([prices, slippage, rates], warn);
+  for (const { path, times } of [slippage, rates]) {
+    const early = at(clock, clock.length - 1) - at(times, times.length - 1);
+    if (times.length > 1 && early > 7 * DAY) {
+      warn(`${path} ends ${formatDuration(early)} before the prices do. Its last row stands for all that time.`);
+    }
+  }
+  return {
+    start: at(clock, 0),
+    columns: { ...sample(prices, clock), ...sample(slippage, clock), ...sample(rates, clock) },
+  };
+}
+
+/** Each hour from the moment that every table has begun, until the first of them, which holds prices, ends. */
+export function hourlyClock(tables: readonly [Timeline<never>, ...Timeline<never>[]], warn: Warn): number[] {
+  const [{ path, times }] = tables;
+  const latest = tables.reduce((a, b) => (at(b.times, 0) > at(a.times, 0) ? b : a));
+  const used = times.filter((time) => time >= at(latest.times, 0));
+  const [start = 0] = used;
+  const span = (used.at(-1) ?? 0) - start;
+  if (span < HOUR) {
+    const cause = latest.path === path ? "Give each row a date and time" : `${latest.path} starts too late`;
+    throw new UserError(`${path} has less than an hour of prices to use. ${cause}.`);
+  }
+  if (span > MAX_YEARS * YEAR) {
+    throw new UserError(`${path} spans more than ${MAX_YEARS} years, from ${formatTime(start)}. Check its times.`);
+  }
+  const clock = Array.from({ length: Math.floor(span / HOUR) + 1 }, (_, hour) => start + hour * HOUR);
+  const fresh = new Set(used.map((time) => Math.ceil((time - start) / HOUR)).filter((hour) => hour < clock.length))
+    .size;
+  if (used.length < times.length) warn(`${path} is used from ${formatTime(start)}, once ${latest.path} has begun.`);
+  if (fresh < clock.length) {
+    warn(`${path} has no row for ${clock.length - fresh} of its ${clock.length} hours. They keep the prices before.`);
+  }
+  if (fresh < used.length) warn(`${path} has ${used.length - fresh} rows between hours, which are not simulated.`);
+  return clock;
+}
+
+/** The latest values known at each time of the clock. */
+export function sample<Name extends string>(
+  { times, columns }: Timeline<Name>,
+  clock: readonly number[],
+): Record<Name, Float64Array> {
+  let row = 0;
+  const rows = clock.map((time) => {
+    while (row + 1 < times.length && at(times, row + 1) <= time) row++;
+    return row;
+  });
+  return mapColumns(Object.keys(columns) as Name[], (name) =>
+    Float64Array.from(rows, (index) => at(columns[name], index)),
+  );
+}
+
+function readTimeline<Name extends MarketColumn>(path: string, names: readonly Name[]): Timeline<Name> {
+  const table = openTable(path, [...TIME_NAMES, ...names]);
+  const time = timeColumn(table);
+  const readers = names.map((name) => ({ column: table.column(name), read: readerOf(name) }));
+  const rows = [];
+  for (const row of table.rows()) {
+    const values = readers.map(({ column, read }) => read(row, column));
+    if (rows.push({ time: time.read(row), place: `${path} line ${row.line}`, values }) > MAX_ROWS) {
+      throw new UserError(`${path} has more than ${MAX_ROWS.toLocaleString("en")} rows. One an hour is enough.`);
+    }
+  }
+  if (rows.length === 0) throw new UserError(`${path} has a header but no rows.`);
+  const sorted = inTimeOrder(rows, (a, b) => a.values.join() === b.values.join());
+  const columns = mapColumns(names, (name) => sorted.map(({ values }) => at(values, names.indexOf(name))));
+  return { path, times: sorted.map((row) => row.time), columns };
+}
+
+function readerOf(name: MarketColumn): (row: Row, column: Column) => number {
+  if (name === "btc" || name === "eth") return readPrice;
+  const most = name.endsWith("_rate") ? MAX_RATE : 1;
+  return (row, column) => {
+    const value = row.float(column);
+    if (value < 0 || value > most) throw row.error(column, `${value} must be from 0 to ${most}. Write 5% as 0.05.`);
+    return value;
+  };
+}

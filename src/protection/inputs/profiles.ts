@@ -1,0 +1,45 @@
+import { UserError } from "../../errors.ts";
+import { type Column, openTable, type Row } from "../../files/table.ts";
+import { type PerAsset, perAsset, TOKEN_NAMES } from "../assets.ts";
+import { faultInShares } from "./values.ts";
+
+/** How a borrower splits collateral and debt between the tokens, as fractions of their value. */
+export interface Profile {
+  /** Counted from 1, in the order of the file. */
+  readonly number: number;
+  readonly supply: PerAsset;
+  readonly borrow: PerAsset;
+  /** How common it is, beside the others. */
+  readonly weight: number;
+}
+
+export function readProfiles(path: string): Profile[] {
+  const namesOf = (side: string): PerAsset<string> => perAsset((asset) => `${side}_${TOKEN_NAMES[asset]}`);
+  const table = openTable(path, [...namesOf("supply"), ...namesOf("borrow")]);
+  const columnsOf = (side: string): PerAsset<Column> => perAsset((asset) => table.column(namesOf(side)[asset]));
+  const [supply, borrow, weight] = [columnsOf("supply"), columnsOf("borrow"), table.find("weight")];
+  const profiles = [...table.rows()].map((row, index) => ({
+    number: index + 1,
+    supply: readShares(row, supply),
+    borrow: readShares(row, borrow),
+    weight: weight === undefined ? 1 : readAmount(row, weight),
+  }));
+  if (!profiles.some((profile) => profile.weight > 0)) {
+    throw new UserError(`${path} needs at least one profile${profiles.length > 0 ? " with a weight above 0" : ""}.`);
+  }
+  return profiles;
+}
+
+function readShares(row: Row, columns: PerAsset<Column>): PerAsset {
+  const shares = perAsset((asset) => (row.has(columns[asset]) ? readAmount(row, columns[asset]) : 0));
+  const fault = faultInShares(shares);
+  if (fault !== undefined) throw row.error(undefined, `${columns.map(({ name }) => name).join(", ")} ${fault}.`);
+  const sum = shares.reduce((total, share) => total + share);
+  return perAsset((asset) => shares[asset] / sum);
+}
+
+function readAmount(row: Row, column: Column): number {
+  const value = row.float(column);
+  if (value < 0) throw row.error(column, `${value} must be 0 or more.`);
+  return value;
+}
