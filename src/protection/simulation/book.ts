@@ -1,0 +1,108 @@
+import { perAsset, TOKEN_NAMES } from "../assets.ts";
+import { HOURS_PER_YEAR } from "../trajectory.ts";
+import type { Borrower } from "./borrower.ts";
+import { disbursementOf, type Outcome, type Policy } from "./policy.ts";
+import type { Stage } from "./stage.ts";
+
+/** Every policy sold. A borrower has at most one that is live. */
+export class Book {
+  readonly all: Policy[] = [];
+  readonly #stage: Stage;
+  readonly #live = new Map<Borrower, Policy>();
+  readonly #byExpiry = new Map<number, Policy[]>();
+  readonly #owing = new Set<Policy>();
+  #undrawn = 0;
+  #lent = 0;
+  #hour = 0;
+
+  constructor(stage: Stage) {
+    this.#stage = stage;
+  }
+
+  get liveCount(): number {
+    return this.#live.size;
+  }
+
+  /** Dollars that borrowers owe, with interest. */
+  get lent(): number {
+    return this.#owing.size === 0 ? 0 : this.#lent;
+  }
+
+  /** Dollars promised by live policies and not yet claimed. */
+  get undrawn(): number {
+    return this.#live.size === 0 ? 0 : Math.max(0, this.#undrawn);
+  }
+
+  live(): Iterable<Policy> {
+    return this.#live.values();
+  }
+
+  policyOf(borrower: Borrower): Policy | undefined {
+    return this.#live.get(borrower);
+  }
+
+  expiringAt(hour: number): Policy[] {
+    return this.#byExpiry.get(hour)?.filter(({ outcome }) => outcome === "active") ?? [];
+  }
+
+  add(policy: Policy): void {
+    this.all.push(policy);
+    this.#live.set(policy.borrower, policy);
+    const expiring = this.#byExpiry.get(policy.expiresAt) ?? [];
+    expiring.push(policy);
+    this.#byExpiry.set(policy.expiresAt, expiring);
+    this.#undrawn += policy.terms.promised_amount;
+  }
+
+  /** Uses up some of a policy's disbursements, of which the vault has lent `dollars`. */
+  draw(policy: Policy, disbursements: number, dollars: number): void {
+    policy.disbursementsLeft -= disbursements;
+    this.#undrawn -= disbursements * disbursementOf(policy);
+    if (dollars === 0) return;
+    policy.claims++;
+    policy.disbursed += dollars;
+    policy.owed += dollars;
+    this.#lent += dollars;
+    this.#owing.add(policy);
+  }
+
+  end(policy: Policy, outcome: Exclude<Outcome, "active">): void {
+    const { owed } = policy;
+    this.draw(policy, policy.disbursementsLeft, 0);
+    policy.outcome = outcome;
+    policy.endedAt = this.#stage.market.hour;
+    policy.owed = 0;
+    this.#lent -= owed;
+    this.#live.delete(policy.borrower);
+    this.#owing.delete(policy);
+    this.#stage.note(policy.borrower, outcome, owed);
+  }
+
+  /** Charges interest up to the market's clock. The rate is a yield: a year's compounding comes to exactly that. */
+  accrue(): void {
+    const { settings, market, vault } = this.#stage;
+    const years = (market.hour - this.#hour) / HOURS_PER_YEAR;
+    const rates = perAsset((asset) => {
+      const yearly = settings.pricing_params.tokens[TOKEN_NAMES[asset]]?.interest_rate ?? 0;
+      return Math.expm1(Math.log1p(yearly) * years);
+    });
+    for (const policy of this.#owing) {
+      const interest = policy.owed * rates[policy.asset];
+      policy.owed += interest;
+      policy.interest += interest;
+      this.#lent += interest;
+      vault.income.interest += interest;
+    }
+    this.#hour = market.hour;
+  }
+
+  /** The dollars lent that no equity covers, each times its borrower's chance of default. */
+  expectedLoss(): number {
+    let loss = 0;
+    for (const { owed, borrower } of this.#owing) {
+      const cover = Math.max(0, this.#stage.lender.equity(borrower.loan));
+      loss += Math.max(0, owed - cover) * borrower.person.defaultRate;
+    }
+    return loss;
+  }
+}

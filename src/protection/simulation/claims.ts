@@ -1,0 +1,54 @@
+import type { Book } from "./book.ts";
+import { addCollateral } from "./borrower.ts";
+import { disbursementOf, type Policy } from "./policy.ts";
+import type { Stage } from "./stage.ts";
+
+/** A shortfall smaller than this share of a claim is the rounding of floats. */
+const ROUNDING = 1e-9;
+
+/** While the loan is past the protection threshold, its borrower claims a disbursement, or else adds collateral. */
+export function answerBreach(stage: Stage, book: Book, policy: Policy): void {
+  const { settings, lender } = stage;
+  while (policy.disbursementsLeft > 0) {
+    const { collateral, debt, threshold } = lender.standing(policy.borrower.loan);
+    const excessDebt = debt - collateral * (threshold - settings.decisioning_params.protect_margin);
+    if (excessDebt <= 0) return;
+    if (policy.claimChoices.fraction() >= settings.behavior_params.useclaim_proba) {
+      topUp(stage, policy, excessDebt);
+      return;
+    }
+    disburse(stage, book, policy);
+  }
+}
+
+/** The borrower adds as much as a claim would have, or more if that is what it takes to get under the threshold. */
+function topUp({ settings, market, lender, note }: Stage, policy: Policy, excessDebt: number): void {
+  const { borrower, asset } = policy;
+  const ltvProtect = lender.reserves[asset].liq_threshold - settings.decisioning_params.protect_margin;
+  const dollars = Math.max(disbursementOf(policy), excessDebt / ltvProtect);
+  addCollateral(borrower, lender, asset, dollars / market.prices[asset]);
+  policy.ownTopUps += dollars;
+  note(borrower, "topped_up", dollars);
+}
+
+/** A vault that cannot find the whole of a claim pays what it has, and the policy pays no more. */
+function disburse({ market, lender, vault, note }: Stage, book: Book, policy: Policy): void {
+  const { borrower, asset, pricing } = policy;
+  const dollars = disbursementOf(policy);
+  const wanted = (dollars * (1 - pricing.claim_fee)) / market.prices[asset];
+  if (vault.holding(asset) < wanted) vault.acquire(asset, wanted - vault.holding(asset), "foreground");
+
+  const available = Math.max(0, vault.holding(asset)) / wanted;
+  const met = available > 1 - ROUNDING;
+  const share = met ? 1 : available < ROUNDING ? 0 : available;
+  vault.pay(asset, wanted * share);
+  lender.supply(borrower.loan, asset, wanted * share);
+  vault.income.claim_fees += dollars * share * pricing.claim_fee;
+  book.draw(policy, met ? 1 : policy.disbursementsLeft, dollars * share);
+
+  if (share > 0) note(borrower, "claimed", dollars * share);
+  if (met) return;
+  policy.unmet = dollars * (1 - share);
+  policy.unmetAt = market.hour;
+  note(borrower, "claim_unmet", policy.unmet);
+}

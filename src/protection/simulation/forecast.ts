@@ -1,0 +1,67 @@
+import { ASSETS, type PerAsset, STABLE, zeros } from "../assets.ts";
+import { HOURS_PER_DAY } from "../trajectory.ts";
+import { cushionIsGone, disbursementOf, type Policy } from "./policy.ts";
+import type { Stage } from "./stage.ts";
+
+/** The tokens that the vault would have to find if BTC and ETH both fell. */
+export interface Forecast {
+  /** Collateral to add to loans. */
+  readonly claims: PerAsset;
+  /** Debts to repay to the lender. */
+  readonly foreclosures: PerAsset;
+}
+
+/** A drop and its shift can add up to more than the whole price. */
+const LOWEST_PRICE_LEVEL = 0.01;
+
+export function forecast(stage: Stage, policies: Iterable<Policy>, drop: number): Forecast {
+  const { settings, market, lender } = stage;
+  const { shift_drops_claim, shift_drops_foreclosure, claim_multiplier, foreclosure_multiplier } =
+    settings.portfolio_params;
+  const claimLevel = Math.max(LOWEST_PRICE_LEVEL, 1 - drop - shift_drops_claim);
+  const foreclosureLevel = Math.max(LOWEST_PRICE_LEVEL, 1 - drop - shift_drops_foreclosure);
+  const soon = market.hour + settings.buffer_strategy_params.almost_expired * HOURS_PER_DAY;
+  const reach = lender.drift + Math.max(Math.abs(Math.log(claimLevel)), Math.abs(Math.log(foreclosureLevel)));
+
+  const [claims, foreclosures] = [zeros(), zeros()];
+  for (const policy of policies) {
+    const { borrower, asset, owed } = policy;
+    if (owed === 0 && borrower.safeUntil > reach) continue;
+    const price = market.prices[asset] * (asset === STABLE ? 1 : claimLevel);
+    claims[asset] += (claimedAt(stage, policy, claimLevel) * (1 - policy.pricing.claim_fee) * claim_multiplier) / price;
+    if ((owed > 0 && policy.expiresAt <= soon) || closedOutAt(stage, policy, foreclosureLevel)) {
+      for (const debt of ASSETS) foreclosures[debt] += lender.debtOf(borrower.loan, debt) * foreclosure_multiplier;
+    }
+  }
+  return { claims, foreclosures };
+}
+
+/** The dollars that a policy would disburse if BTC and ETH stood at `level` times their prices. */
+function claimedAt({ settings, lender }: Stage, policy: Policy, level: number): number {
+  if (policy.disbursementsLeft === 0) return 0;
+  const { scaledCollateral, scaledDebt } = policy.borrower.loan;
+  const margin = settings.decisioning_params.protect_margin;
+  let excessDebt = 0;
+  for (const asset of ASSETS) {
+    const covered =
+      scaledCollateral[asset] * lender.collateralUnit[asset] * (lender.reserves[asset].liq_threshold - margin);
+    excessDebt += (scaledDebt[asset] * lender.debtUnit[asset] - covered) * (asset === STABLE ? 1 : level);
+  }
+  if (excessDebt <= 0) return 0;
+  const dollars = disbursementOf(policy);
+  const relief = dollars * (1 - policy.pricing.claim_fee) * (lender.reserves[policy.asset].liq_threshold - margin);
+  return Math.min(policy.disbursementsLeft, Math.ceil(excessDebt / relief)) * dollars;
+}
+
+/** Whether the vault would close a policy out at `level`, after paying the claims that come first. */
+function closedOutAt(stage: Stage, policy: Policy, level: number): boolean {
+  const { settings, lender } = stage;
+  const { scaledCollateral, scaledDebt } = policy.borrower.loan;
+  const claimed = claimedAt(stage, policy, level);
+  let equity = claimed * (1 - policy.pricing.claim_fee);
+  for (const asset of ASSETS) {
+    const net = scaledCollateral[asset] * lender.collateralUnit[asset] - scaledDebt[asset] * lender.debtUnit[asset];
+    equity += net * (asset === STABLE ? 1 : level);
+  }
+  return cushionIsGone(policy, policy.owed + claimed, equity, settings.decisioning_params.close_tolerance);
+}

@@ -1,0 +1,60 @@
+import { zeros } from "../assets.ts";
+import type { Decide } from "./approval.ts";
+import { Book } from "./book.ts";
+import type { Borrower } from "./borrower.ts";
+import { answerBreach } from "./claims.ts";
+import { closeOutIfAtRisk, repayIfRecovered, settleAtExpiry } from "./collection.ts";
+import type { Forecast } from "./forecast.ts";
+import { Sales } from "./sales.ts";
+import type { Stage } from "./stage.ts";
+import type { Visit } from "./traffic.ts";
+import { manageTreasury } from "./treasury.ts";
+import type { Vault } from "./vault.ts";
+
+/** The protection business: its vault, its policies, and the part that it plays in each step. */
+export class Insurer {
+  readonly vault: Vault;
+  readonly book: Book;
+  readonly sales: Sales;
+  forecast: Forecast = { claims: zeros(), foreclosures: zeros() };
+  readonly #stage: Stage;
+
+  constructor(stage: Stage, decide: Decide) {
+    this.vault = stage.vault;
+    this.book = new Book(stage);
+    this.sales = new Sales(stage, this.book, decide);
+    this.#stage = stage;
+  }
+
+  /** Dollars: the vault's tokens and its loans, less what it expects to lose on them. */
+  value(): number {
+    return this.vault.liquidValue() + this.book.lent - this.book.expectedLoss();
+  }
+
+  beginStep(): void {
+    this.vault.revalue();
+    this.book.accrue();
+    for (const policy of this.book.expiringAt(this.#stage.market.hour)) {
+      settleAtExpiry(this.#stage, this.book, policy);
+    }
+  }
+
+  /** Pays the claims that a borrower's loan calls for, then closes the policy out if the vault's money is at risk. */
+  protect(borrower: Borrower): void {
+    const policy = this.book.policyOf(borrower);
+    if (policy === undefined) return;
+    answerBreach(this.#stage, this.book, policy);
+    closeOutIfAtRisk(this.#stage, this.book, policy);
+  }
+
+  /** A visitor with a policy may repay it, and one without may buy one. */
+  serve(borrower: Borrower, visit: Visit): void {
+    const policy = this.book.policyOf(borrower);
+    if (policy === undefined) this.sales.offer(borrower, visit);
+    else repayIfRecovered(this.#stage, this.book, policy);
+  }
+
+  endStep(): void {
+    this.forecast = manageTreasury(this.#stage, this.book);
+  }
+}

@@ -1,0 +1,57 @@
+import type { Random } from "../../math/random.ts";
+import type { Asset } from "../assets.ts";
+import type { TokenPricing } from "../inputs/settings.ts";
+import type { PolicyTerms } from "./approval.ts";
+import type { Borrower } from "./borrower.ts";
+
+/**
+ * - `expired`: it ran out with nothing owed.
+ * - `repaid`: the borrower paid what was owed, early or at expiry.
+ * - `defaulted`: the borrower did not pay at expiry.
+ * - `closed_out`: an OCL policy's cushion wore too thin before expiry.
+ */
+export type Outcome = "active" | "expired" | "repaid" | "defaulted" | "closed_out";
+
+/** A policy and all that has happened to it. Amounts are dollars, and times are hours from the start. */
+export interface Policy {
+  readonly id: number;
+  readonly borrower: Borrower;
+  readonly terms: PolicyTerms;
+  /** The collateral that the vault adds, and whose price list applies. */
+  readonly asset: Asset;
+  readonly pricing: TokenPricing;
+  readonly tranche: number;
+  readonly ltvAtPurchase: number;
+  readonly openFee: number;
+  readonly boughtAt: number;
+  readonly expiresAt: number;
+  /** Drawn at purchase, and hidden from the vault: the borrower will not repay whatever comes to be owed. */
+  readonly willDefault: boolean;
+  readonly claimChoices: Random;
+
+  outcome: Outcome;
+  endedAt: number | undefined;
+  disbursementsLeft: number;
+  claims: number;
+  disbursed: number;
+  owed: number;
+  interest: number;
+  /** Collateral that the borrower added rather than claim. */
+  ownTopUps: number;
+  /** The part of a claim that the vault could not pay. */
+  unmet: number;
+  unmetAt: number | undefined;
+  /** Collateral taken in foreclosure. */
+  foreclosed: number;
+  penalty: number;
+  loss: number;
+}
+
+export function disbursementOf({ terms }: Policy): number {
+  return terms.promised_amount / terms.num_disbursements;
+}
+
+/** Whether the vault must close the policy out: the loan's equity no longer covers what is owed, with room to spare. */
+export function cushionIsGone({ terms }: Policy, owed: number, equity: number, closeTolerance: number): boolean {
+  return terms.policy_type === "OCL" && owed > 0 && equity < owed * (1 + closeTolerance);
+}

@@ -1,0 +1,158 @@
+import { Random } from "../../math/random.ts";
+import { type Asset, fromTokens, type PerAsset, zeros } from "../assets.ts";
+import type { Settings } from "../inputs/settings.ts";
+import { HOURS_PER_DAY, hoursOf, type Trajectory } from "../trajectory.ts";
+import type { Decide } from "./approval.ts";
+import { type Borrower, borrowToStartingLtv, netHolding, openLoan } from "./borrower.ts";
+import { Insurer } from "./insurer.ts";
+import { Lender, type Standing } from "./lender.ts";
+import { type Liquidation, liquidateOnce } from "./liquidation.ts";
+import { Market } from "./market.ts";
+import type { Person } from "./population.ts";
+import { streamOf } from "./sampling.ts";
+import type { AgentEvent } from "./stage.ts";
+import { drawVisits, type Visit } from "./traffic.ts";
+import { Vault } from "./vault.ts";
+
+export interface Scenario {
+  /** Counted from 1. With the seed, it settles who visits when, and their luck. */
+  readonly number: number;
+  readonly settings: Settings;
+  readonly people: readonly Person[];
+  readonly trajectory: Trajectory;
+}
+
+export interface LiquidationRecord extends Liquidation {
+  readonly hour: number;
+  readonly borrower: number;
+  readonly hadPolicy: boolean;
+}
+
+export interface LogEntry extends Standing {
+  readonly hour: number;
+  readonly borrower: number;
+  readonly event: AgentEvent;
+  readonly dollars: number | undefined;
+  readonly owed: number;
+}
+
+/** The borrowers, their lender and the market along one trajectory, with a vault that sells protection or without. */
+export class World {
+  readonly market: Market;
+  readonly lender: Lender;
+  readonly borrowers: readonly Borrower[];
+  readonly insurer: Insurer | undefined;
+  readonly liquidators: PerAsset = zeros();
+  readonly liquidations: LiquidationRecord[] = [];
+  readonly log: LogEntry[] = [];
+
+  readonly #settings: Settings;
+  readonly #visits: Iterator<Visit, undefined>;
+  #nextVisit: Visit | undefined;
+
+  /** @param decide How the vault decides on applications. Without it, there is no vault. */
+  constructor({ number, settings, people, trajectory }: Scenario, decide?: Decide) {
+    const market = new Market(trajectory, settings.trading_market_params);
+    const lender = new Lender(market, settings.lending_market_params);
+    this.market = market;
+    this.lender = lender;
+    this.#settings = settings;
+    if (decide !== undefined) {
+      const vault = new Vault(fromTokens(settings.vault_params.initial_capital), market, lender);
+      this.insurer = new Insurer({ settings, market, lender, vault, note: this.#note.bind(this) }, decide);
+    }
+    this.borrowers = people.map((person) => openLoan(person, lender, market.prices));
+    for (const borrower of this.borrowers) this.#note(borrower, "opened");
+
+    const random = new Random(settings.engine_params.seed, streamOf("visits", number));
+    const days = Math.ceil(hoursOf(trajectory) / HOURS_PER_DAY);
+    this.#visits = drawVisits(settings.user_traffic_params, people.length, days, random);
+    this.#nextVisit = this.#visits.next().value;
+  }
+
+  /** Runs to the end of the trajectory, and yields the hour of each step once it is done. */
+  *steps(): Generator<number, void> {
+    const last = hoursOf(this.market.trajectory);
+    for (let hour = 0; hour <= last; hour++) {
+      if (hour < last && this.#canSkip(hour)) continue;
+      this.#step(hour);
+      yield hour;
+    }
+  }
+
+  /** Who has how much of a token. The sum never changes from the vault's starting capital. */
+  holdings(asset: Asset): Record<"borrowers" | "vault" | "lender" | "liquidators" | "market", number> {
+    return {
+      borrowers: this.borrowers.reduce((sum, borrower) => sum + netHolding(borrower, this.lender, asset), 0),
+      vault: this.insurer?.vault.holding(asset) ?? 0,
+      lender: this.lender.balance[asset],
+      liquidators: this.liquidators[asset],
+      market: this.market.balance[asset],
+    };
+  }
+
+  #canSkip(hour: number): boolean {
+    return (
+      hour % HOURS_PER_DAY !== 0 &&
+      this.market.moveBy(hour) < this.#settings.engine_params.min_step_change &&
+      !this.insurer?.book.expiringAt(hour).length
+    );
+  }
+
+  #step(hour: number): void {
+    this.market.advance(hour);
+    this.lender.accrue();
+    this.insurer?.beginStep();
+    const { drift } = this.lender;
+    for (const borrower of this.borrowers) {
+      if (borrower.safeUntil <= drift) this.#review(borrower);
+    }
+    while (this.#nextVisit !== undefined && this.#nextVisit.hour <= hour) {
+      this.#receive(this.#nextVisit);
+      this.#nextVisit = this.#visits.next().value;
+    }
+    this.insurer?.endStep();
+  }
+
+  /** The vault acts before the liquidators: within the hour, a falling price meets its threshold before theirs. */
+  #review(borrower: Borrower): void {
+    this.insurer?.protect(borrower);
+    for (;;) {
+      const liquidation = liquidateOnce(this.lender, borrower.loan, this.market.prices, this.liquidators);
+      if (liquidation === undefined) break;
+      const hadPolicy = this.insurer?.book.policyOf(borrower) !== undefined;
+      this.liquidations.push({ hour: this.market.hour, borrower: borrower.person.id, hadPolicy, ...liquidation });
+      this.#note(borrower, "liquidated", liquidation.penalty);
+      this.insurer?.protect(borrower);
+    }
+    this.#scheduleReview(borrower);
+  }
+
+  #receive(visit: Visit): void {
+    const borrower = this.borrowers[visit.visitor] as Borrower;
+    this.#note(borrower, "visited");
+    const free = this.insurer?.book.policyOf(borrower) === undefined;
+    if (free && visit.reborrowDraw < this.#settings.behavior_params.reborrow_proba) {
+      const dollars = borrowToStartingLtv(borrower, this.lender, this.market.prices);
+      if (dollars > 0) this.#note(borrower, "borrowed", dollars);
+    }
+    this.insurer?.serve(borrower, visit);
+    this.#scheduleReview(borrower);
+  }
+
+  /** Most loans are far from any limit at most hours. Leaving them alone until they could reach one changes nothing. */
+  #scheduleReview(borrower: Borrower): void {
+    const { debt, ltv, threshold } = this.lender.standing(borrower.loan);
+    const policy = this.insurer?.book.policyOf(borrower);
+    const limit = policy === undefined ? threshold : threshold - this.#settings.decisioning_params.protect_margin;
+    const room = debt === 0 ? Number.POSITIVE_INFINITY : Math.log(limit / ltv);
+    borrower.safeUntil = policy !== undefined && policy.owed > 0 ? Number.NEGATIVE_INFINITY : this.lender.drift + room;
+  }
+
+  #note(borrower: Borrower, event: AgentEvent, dollars?: number): void {
+    if (!borrower.person.logged) return;
+    const owed = this.insurer?.book.policyOf(borrower)?.owed ?? 0;
+    const standing = this.lender.standing(borrower.loan);
+    this.log.push({ hour: this.market.hour, borrower: borrower.person.id, event, dollars, owed, ...standing });
+  }
+}
