@@ -41,3 +41,11 @@ export function worth(amounts: Amounts, prices: Prices, tokens: readonly Token[]
   }
   return total;
 }
+
+const QUOTE_RANKS = [/^(USDC|USDT|DAI)/i, /USD|^(FRAX|GHO|EUR)/i, /^W?ETH$/i, /BTC/i];
+
+/** The token that people would price the others in: a stablecoin, then ether, then bitcoin, and otherwise the last. */
+export function preferredQuote(symbols: readonly string[]): string {
+  const ranked = QUOTE_RANKS.flatMap((rank) => symbols.filter((symbol) => rank.test(symbol)));
+  return ranked[0] ?? symbols.at(-1) ?? "";
+}

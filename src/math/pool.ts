@@ -1,5 +1,6 @@
 // The twin of UniswapV3Pool: the same state after the same calls, to the wei. It leaves out the oracle, and leaves
 // positions to whoever owns them.
+import { UserError } from "../errors.ts";
 import { type FeeGrowth, feeGrowthInside, wrap } from "./fee-growth.ts";
 import { MAX_UINT128 } from "./integers.ts";
 import { amountsForLiquidityDown, amountsForLiquidityUp, type PairAmounts } from "./liquidity.ts";
@@ -24,14 +25,26 @@ export interface SwapResult extends PairAmounts {
   readonly fee: bigint;
 }
 
+/** Counts of what has been done to ticks, attempts included. On a chain it is much of what a transaction costs. */
+export interface TickWork {
+  initialised: number;
+  cleared: number;
+  crossed: number;
+}
+
 /** A call that the contract would revert. */
 export class PoolRevert extends Error {
   override readonly name: string = "PoolRevert";
 }
 
 /** A swap that needs ticks which the snapshot does not have. */
-export class OutsideTickWindow extends Error {
-  override readonly name: string = "OutsideTickWindow";
+export class OutsideTickWindow extends UserError {
+  constructor([low, high]: readonly [number, number]) {
+    super(
+      `A swap takes the price out of the start's tickWindow (${low} to ${high}), where the pool's liquidity is ` +
+        "unknown. Fetch the history again with all its ticks.",
+    );
+  }
 }
 
 /** An amount that no swap can use up, for one that should end at its price limit. */
@@ -41,6 +54,7 @@ export const HIGHEST_LIMIT = MAX_SQRT_PRICE - 1n;
 
 export class Pool {
   readonly tier: FeeTier;
+  readonly tickWork: TickWork = { initialised: 0, cleared: 0, crossed: 0 };
   feeProtocol: number;
   #sqrtPriceX96: bigint;
   #tick: number;
@@ -135,7 +149,7 @@ export class Pool {
       if (step.sqrtPriceX96 === stopPrice) this.#cross(stop, zeroForOne);
       else if (step.sqrtPriceX96 !== this.#sqrtPriceX96) this.#tick = tickAtSqrtPrice(step.sqrtPriceX96);
       this.#sqrtPriceX96 = step.sqrtPriceX96;
-      if (!this.knows(this.#tick)) throw new OutsideTickWindow(`tick ${this.#tick}`);
+      if (this.#tickWindow !== undefined && !this.knows(this.#tick)) throw new OutsideTickWindow(this.#tickWindow);
     }
     return zeroForOne
       ? { amount0: amountIn, amount1: -amountOut, fee }
@@ -178,7 +192,11 @@ export class Pool {
       if (this.#liquidity + delta < 0n) throw new PoolRevert("the pool has less liquidity than is burnt");
       this.#liquidity += delta;
     }
-    for (const state of [lower, upper]) this.#setTick(state.tick, state.liquidityGross === 0n ? undefined : state);
+    for (const state of [lower, upper]) {
+      if (state.liquidityGross === 0n) this.tickWork.cleared += 1;
+      else if (state.liquidityGross === delta) this.tickWork.initialised += 1;
+      this.#setTick(state.tick, state.liquidityGross === 0n ? undefined : state);
+    }
     const { amount0, amount1 } =
       delta > 0n
         ? amountsForLiquidityUp(this.#sqrtPriceX96, range, delta)
@@ -230,6 +248,7 @@ export class Pool {
   #cross(tick: number, zeroForOne: boolean): void {
     const state = this.#ticks.get(tick);
     if (state !== undefined) {
+      this.tickWork.crossed += 1;
       this.#setTick(tick, {
         tick,
         liquidityGross: state.liquidityGross,

@@ -12,6 +12,8 @@ export interface Moment {
   readonly time: number;
   /** Recorded prices, which the strategy's own trades never move. */
   readonly prices: Prices;
+  /** What one unit of gas costs, in the quote token. Absent when gas is unpriced. */
+  readonly gasUnitCost?: number | undefined;
 }
 
 /** What a strategy wants, in people's units. The protocol that it names turns it into an action. */
@@ -19,8 +21,12 @@ export interface Intent {
   readonly protocol: string;
   readonly type: string;
   /** Among neighbouring intents that have a side, sells go first. One without a side keeps its place. */
-  readonly side?: "sell" | "buy" | undefined;
+  readonly side?: Side | undefined;
+  /** Keeps its place whatever its side, because it depends on the intent before it. */
+  readonly inOrder?: boolean | undefined;
 }
+
+export type Side = "sell" | "buy";
 
 /** One transaction's worth of work, in exact units. Every protocol accepts `{ type: "noop" }`. */
 export interface Action {
@@ -79,6 +85,10 @@ export interface Position {
   readonly holdings: Amounts;
   /** Fees, interest or funding since it opened, claimed or not. What was paid is negative. */
   readonly income: Amounts;
+  /** `income` split by name, such as `interestEarned`, `interestPaid` or `funding`. */
+  readonly flows?: Readonly<Record<string, Amounts>>;
+  /** What it has borrowed, or a derivative's notional. Positive, and already counted in `holdings`. */
+  readonly debts?: Amounts;
 }
 
 /** How a stop loss, trailing stop or take profit applies to a position. */
@@ -94,6 +104,21 @@ export interface Exit {
 /** A cheap test, run at every price change. It may ring too early, but never too late. */
 export type Alarm = (moment: Moment) => boolean;
 
+/** A measure of risk, such as a health factor. It is read at every price change, and its worst is reported. */
+export interface Gauge {
+  readonly name: string;
+  readonly worst: "lowest" | "highest";
+  read(moment: Moment): number;
+}
+
+/** What one historical event did, for the proof to compare. */
+export interface Trace {
+  /** As a person would look for it: a history, and a row of it. */
+  readonly source: string;
+  readonly row: number;
+  readonly outcome: Readonly<Record<string, bigint | number>>;
+}
+
 /** The part of a protocol that only reads. A live run uses it just as a backtest does. */
 export interface ProtocolReader<A extends Action = Action, Market = unknown, P extends Position = Position> {
   readonly id: string;
@@ -106,6 +131,10 @@ export interface ProtocolReader<A extends Action = Action, Market = unknown, P e
   /** Moves the protocol's clock. The engine calls it before any other method at a new moment, except `apply`. */
   advance(moment: Moment): Eventually<void>;
   exit?(position: P, prices: Prices): Exit;
+  /** The side of an intent that does not state one. */
+  sideOf?(intent: Intent): Side | undefined;
+  /** Whether it takes over an intent that names another protocol, as the spot market does a swap with no pool. */
+  claims?(intent: Intent): boolean;
 }
 
 export interface Protocol<A extends Action = Action, Market = unknown, P extends Position = Position, Event = unknown>
@@ -114,6 +143,11 @@ export interface Protocol<A extends Action = Action, Market = unknown, P extends
   execute(action: A, caller: Caller): Eventually<Receipt>;
   /** Takes one historical event. It is the hot path, so it is synchronous: a chain queues it until `advance`. */
   apply(event: Event): void;
+  /** Lets the rest of the market answer a user's bundle, as arbitrageurs do. */
+  afterBundle?(): Eventually<void>;
+  /** In a traced run, the outcomes of the events applied since it was last asked. It follows `advance`. */
+  trace?(): Eventually<readonly Trace[]>;
+  gauges?(user: Address): Eventually<readonly Gauge[]>;
   /** Set while the user could be liquidated or owes a payment. Asked again after every trade and decision. */
   alarm?(user: Address): Eventually<Alarm | undefined>;
   /** Carries out whatever the alarm rang for, if it is really due: one receipt for each liquidation. */
@@ -142,6 +176,10 @@ export interface RunStart extends Moment {
   readonly quote: string;
   /** Every token of the run. */
   readonly tokens: readonly Token[];
+  /** The accounts that will trade. */
+  readonly users?: readonly Address[];
+  /** Whether the run is a proof, which will ask for `trace`. */
+  readonly traced?: boolean;
 }
 
 /** A protocol with its data loaded. It holds no run's state, so one setup serves many runs. */
@@ -152,6 +190,8 @@ export interface ProtocolSetup<Event = unknown> {
   readonly coverage: readonly Coverage[];
   /** Stands for the data and settings in the result's `configHash`. */
   readonly contentHash: string;
+  /** What the reader of a result should know about this data. */
+  readonly warnings?: readonly string[];
   /** The events after `time`. Those up to and including it are already in the state that `model` and `chain` start from. */
   feeds(time: number): Feed<Event>[];
   model(start: RunStart): Protocol<Action, unknown, Position, Event>;

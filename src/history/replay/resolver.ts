@@ -65,13 +65,7 @@ export class Resolver {
       if (error instanceof PoolRevert && event.type !== "swap") return { call: NO_CALL, difference: error.message };
       const place = locate(this.#source, event, row);
       if (error instanceof PoolRevert) throw new DeadEnd(`${place}: ${error.message}.`, event.timestamp);
-      if (!(error instanceof OutsideTickWindow)) throw error;
-      const window = this.start.snapshot.tickWindow?.join(" to ");
-      throw new DeadEnd(
-        `${place}: the price leaves the start's tickWindow (${window}), outside which the pool's liquidity is unknown. ` +
-          "Fetch the history again with all its ticks.",
-        event.timestamp,
-      );
+      throw error instanceof OutsideTickWindow ? new DeadEnd(`${place}: ${error.message}`, event.timestamp) : error;
     }
   }
 

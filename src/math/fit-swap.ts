@@ -1,0 +1,61 @@
+import { max, min } from "./integers.ts";
+import { liquidityForAmounts, type PairAmounts } from "./liquidity.ts";
+import { HIGHEST_LIMIT, LOWEST_LIMIT, OutsideTickWindow, type Pool } from "./pool.ts";
+import { sqrtPriceAtTick, type TickRange } from "./ticks.ts";
+
+export interface FittingSwap {
+  readonly zeroForOne: boolean;
+  /** 0 if no swap helps. */
+  readonly amountIn: bigint;
+}
+
+/** The search stops once the amount is known to this many bits, which leaves about a trillionth of it unused. */
+const PRECISION_BITS = 40n;
+
+/**
+ * The exact-input swap after which `held` buys the most liquidity in a range. Each guess is tried on the pool itself,
+ * so the answer allows for the fee, for the price that the swap moves, and for every tick that it crosses.
+ */
+export function fitSwap(pool: Pool, range: TickRange, held: PairAmounts): FittingSwap {
+  const zeroForOne = hasSurplus(true, pool.sqrtPriceX96, range, held);
+  // At its far edge a range takes only the token being sold, so the swap never needs to go further.
+  const farEdge = sqrtPriceAtTick(zeroForOne ? range.tickLower : range.tickUpper);
+  const limit = max(LOWEST_LIMIT, min(HIGHEST_LIMIT, farEdge));
+  if (!hasSurplus(zeroForOne, pool.sqrtPriceX96, range, held) || !pool.canSwapToward(zeroForOne, limit)) {
+    return { zeroForOne, amountIn: 0n };
+  }
+
+  const isEnough = (amountIn: bigint): boolean =>
+    pool.preview(() => {
+      const { amount0, amount1 } = pool.swap(zeroForOne, amountIn, limit);
+      const after = { amount0: held.amount0 - amount0, amount1: held.amount1 - amount1 };
+      return !hasSurplus(zeroForOne, pool.sqrtPriceX96, range, after);
+    });
+
+  let low = 0n;
+  let high = (zeroForOne ? held.amount0 : held.amount1) + 1n;
+  let guess = high - 1n;
+  let unknownAtHigh: OutsideTickWindow | undefined;
+  while (high - low > 1n + (high >> PRECISION_BITS)) {
+    try {
+      if (isEnough(guess)) [high, unknownAtHigh] = [guess, undefined];
+      else low = guess;
+    } catch (error) {
+      // A guess may overshoot the ticks that are known. That matters only if the answer does too.
+      if (!(error instanceof OutsideTickWindow)) throw error;
+      [high, unknownAtHigh] = [guess, error];
+    }
+    guess = (low + high) / 2n;
+  }
+  if (unknownAtHigh !== undefined) throw unknownAtHigh;
+  return { zeroForOne, amountIn: low };
+}
+
+/** Whether a deposit at this price would leave some of token0 (or of token1) over. */
+function hasSurplus(ofToken0: boolean, sqrtPriceX96: bigint, range: TickRange, held: PairAmounts): boolean {
+  if (sqrtPriceX96 >= sqrtPriceAtTick(range.tickUpper)) return ofToken0;
+  if (sqrtPriceX96 <= sqrtPriceAtTick(range.tickLower)) return !ofToken0;
+  const from0 = liquidityForAmounts(sqrtPriceX96, range, { amount0: held.amount0 });
+  const from1 = liquidityForAmounts(sqrtPriceX96, range, { amount1: held.amount1 });
+  return ofToken0 ? from0 > from1 : from1 > from0;
+}

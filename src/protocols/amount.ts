@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { formatUnits, toUnits } from "../math/units.ts";
+import type { Amounts, Token } from "../tokens.ts";
+import { Refusal } from "./protocol.ts";
+
+/** Whole tokens as a number or as decimal text, or smallest units as a `bigint`. */
+export type Amount = number | string | bigint;
+
+export const amountSchema = z.union(
+  [z.number().min(0), z.bigint().min(0n), z.string().regex(/^\d*\.?\d+$/)],
+  "expected an amount that is not negative",
+);
+
+/** A fraction of something, above 0 and at most 1. */
+export const shareSchema = z.number().gt(0).max(1);
+
+export const DEFAULT_SLIPPAGE = 0.005;
+export const slippageSchema = z.number().min(0).max(1).default(DEFAULT_SLIPPAGE);
+
+/** Exact units, as a bigint or as the text that a stored action has. */
+export const unitsSchema = z.union([z.bigint().min(0n), z.string().regex(/^\d+$/).transform(BigInt)]);
+
+export function unitsOf(amount: Amount, token: Token): bigint {
+  return typeof amount === "bigint" ? amount : toUnits(amount, token.decimals);
+}
+
+/** A float that was read from a balance can come back a hair above it. */
+const FLOAT_SLACK_BITS = 48n;
+
+/** The units of an amount that the wallet must hold. */
+export function spendable(amount: Amount, token: Token, wallet: Amounts): bigint {
+  const units = unitsOf(amount, token);
+  const balance = wallet[token.symbol] ?? 0n;
+  if (units <= balance) return units;
+  if (typeof amount === "number" && units - balance <= balance >> FLOAT_SLACK_BITS) return balance;
+  const [needed, held] = [units, balance].map((value) => formatUnits(value, token.decimals));
+  throw new Refusal(`it needs ${needed} ${token.symbol}, and the wallet has ${held}`);
+}

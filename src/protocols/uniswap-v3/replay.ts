@@ -1,0 +1,41 @@
+// What the model and the EVM have in common when they replay a history.
+import type { Step } from "../../history/replay/step.ts";
+import type { PoolSnapshot } from "../../math/pool-snapshot.ts";
+import type { Protocol } from "../protocol.ts";
+import type { UniswapAction } from "./actions.ts";
+import type { FlowModel } from "./flow.ts";
+import type { PoolInfo } from "./pools.ts";
+import type { UniswapMarket, UniswapPosition } from "./views.ts";
+
+export interface ReplayedPool {
+  readonly info: PoolInfo;
+  readonly start: PoolSnapshot;
+  /** Its history's name. */
+  readonly source: string;
+}
+
+export interface ReplayOptions {
+  readonly flow: FlowModel;
+  /** Whether the user's swaps are sandwiched. */
+  readonly mev: boolean;
+  readonly traced: boolean;
+}
+
+export interface PoolStep {
+  /** The pool's place in the run's list. */
+  readonly pool: number;
+  readonly step: Step;
+}
+
+/** A step's amounts, and the pool after it and any arbitrage. */
+export type StepOutcome = {
+  readonly amount0: bigint;
+  readonly amount1: bigint;
+  readonly sqrtPriceX96: bigint;
+  readonly tick: number;
+  readonly liquidity: bigint;
+  readonly feeGrowthGlobal0X128: bigint;
+  readonly feeGrowthGlobal1X128: bigint;
+};
+
+export type UniswapProtocol = Protocol<UniswapAction, UniswapMarket, UniswapPosition, PoolStep>;
