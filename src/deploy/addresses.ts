@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { readDocument } from "../files/document.ts";
+import { toJson } from "../files/json.ts";
+import { writeFile } from "../files/write.ts";
 import type { UniswapAddresses } from "../networks.ts";
 import type { Address } from "../tokens.ts";
 import { inFile, validate } from "../validate.ts";
@@ -18,12 +20,21 @@ export function addressesFile(folder: string): string {
   return join(folder, "deployed_addresses.json");
 }
 
-/** What `deploy` recorded in a network's folder. Ignition's keys are `Module#Contract`. */
+/** What `deploy` recorded in a network's folder. */
 export function readDeployedAddresses(folder: string): DeployedAddresses {
+  const entries = Object.entries(readByKey(folder));
+  return Object.fromEntries(entries.map(([key, address]) => [key.replace(/^.*#/, ""), address]));
+}
+
+/** Keys are `Module#Contract`, as Hardhat Ignition writes them, so that tools which read its files read ours. */
+export function recordAddress(folder: string, name: string, address: Address): void {
+  if (readDeployedAddresses(folder)[name] === address) return;
+  writeFile(addressesFile(folder), toJson({ ...readByKey(folder), [`Tickproof#${name}`]: address }));
+}
+
+function readByKey(folder: string): Record<string, Address> {
   const file = addressesFile(folder);
-  if (!existsSync(file)) return {};
-  const recorded = validate(z.record(z.string(), addressSchema), readDocument(file), inFile(file));
-  return Object.fromEntries(Object.entries(recorded).map(([id, address]) => [id.replace(/^.*#/, ""), address]));
+  return existsSync(file) ? validate(z.record(z.string(), addressSchema), readDocument(file), inFile(file)) : {};
 }
 
 /** The Uniswap that `deploy` put on a local node, if it did. */

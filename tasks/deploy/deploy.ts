@@ -1,0 +1,112 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, relative } from "node:path";
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import type { Address } from "viem";
+import { z } from "zod";
+import { parseRecipient } from "../../src/calls/address.ts";
+import { addressesFile } from "../../src/deploy/addresses.ts";
+import { executePlan } from "../../src/deploy/execute.ts";
+import { createdAddress, readAttempts } from "../../src/deploy/journal.ts";
+import { handoverCall, readOwnership } from "../../src/deploy/ownership.ts";
+import { type DeployOptions, planDeployment } from "../../src/deploy/plan.ts";
+import { isSafe, transactionBuilderFile } from "../../src/deploy/safe.ts";
+import { messageOf } from "../../src/errors.ts";
+import { toJson } from "../../src/files/json.ts";
+import { writeFile } from "../../src/files/write.ts";
+import { redact } from "../../src/secrets.ts";
+import { asFlag, parsedBy, validate } from "../../src/validate.ts";
+import type { Arguments } from "../command.ts";
+import { confirm } from "../confirm.ts";
+import { type Connection, withConnection } from "../connection.ts";
+import { buildOwnContracts } from "../contracts.ts";
+import { columns, describePlan } from "./describe-plan.ts";
+import type { deployLine } from "./index.ts";
+import { findSecret } from "./variables.ts";
+
+const EXPLORER_KEY = "ETHERSCAN_API_KEY";
+
+const flagsSchema = z.object({
+  only: z.literal("terms", 'the one part that can be deployed alone is "terms"').optional(),
+  owner: z.string().transform(parsedBy(parseRecipient)).optional(),
+});
+
+type Addresses = Record<string, Address>;
+
+export default async function (args: Arguments<typeof deployLine>, hre: HardhatRuntimeEnvironment): Promise<Addresses> {
+  const options = validate(flagsSchema, args, asFlag);
+  return withConnection(hre, async (connection) => {
+    await buildOwnContracts(hre);
+    if (connection.urls.length === 0) return rehearse(connection, options);
+    const addresses = await deploy(connection, options, args.yes);
+    console.log(`Recorded in ${relative(".", addressesFile(connection.folder))}`);
+    if (!connection.isLocal) await verify(hre, connection, addresses);
+    return addresses;
+  });
+}
+
+async function deploy(connection: Connection, options: DeployOptions, yes?: boolean): Promise<Addresses> {
+  const plan = await planDeployment(connection, options);
+  if (plan.startsAfresh) console.error("The node or the contracts have changed since the last run. Starting afresh.");
+  for (const warning of plan.warnings) console.error(`Warning: ${warning}`);
+  if (plan.spending === undefined) console.log(`Nothing to send: all is already deployed on ${connection.name}.`);
+  else {
+    console.log(`${describePlan(connection, plan)}\n`);
+    await confirm(`Send these transactions to ${connection.name}?`, yes || connection.isLocal);
+  }
+  const addresses = await executePlan(connection, plan, options, (doing) => console.error(`${doing}…`));
+  console.log(columns(Object.entries(addresses)));
+  if (addresses.TermsOfService !== undefined) await reportOwner(connection, addresses.TermsOfService);
+  return addresses;
+}
+
+/** A network that lives in this process is gone when it ends, so nothing about it is kept. */
+async function rehearse(connection: Connection, options: DeployOptions): Promise<Addresses> {
+  const folder = mkdtempSync(join(tmpdir(), "tickproof-deploy-"));
+  try {
+    const addresses = await deploy({ ...connection, folder }, options);
+    console.log("This was a rehearsal on a chain in memory, and nothing is recorded. To deploy, name a --network.");
+    return addresses;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function reportOwner({ client, chainId, folder, name }: Connection, terms: Address): Promise<void> {
+  const { owner, pendingOwner } = await readOwnership(client, terms);
+  console.log(`The terms belong to ${owner}.`);
+  if (pendingOwner === undefined) return;
+  if (!(await isSafe(client, pendingOwner))) {
+    const command = `hardhat deploy --network ${name} --only terms --owner ${pendingOwner}`;
+    console.log(`${pendingOwner} has yet to accept them: call acceptOwnership(), or with its key run "${command}".`);
+    return;
+  }
+  const file = join(folder, "safe-accept-ownership.json");
+  const call = handoverCall(terms, { step: "accept", to: pendingOwner });
+  const about = { name: "Accept ownership", description: `Accept ownership of the TermsOfService at ${terms}.` };
+  writeFile(file, toJson(transactionBuilderFile({ chainId, safe: pendingOwner, call, ...about })));
+  console.log(
+    `The Safe ${pendingOwner} has yet to accept them: load ${relative(".", file)} in its Transaction Builder.`,
+  );
+}
+
+/** The contracts stand whether or not this works, so a failure is only a warning. */
+async function verify(hre: HardhatRuntimeEnvironment, connection: Connection, addresses: Addresses): Promise<void> {
+  const key = await findSecret(hre, EXPLORER_KEY);
+  if (key === undefined)
+    return console.error(`To verify the source on the explorer, set ${EXPLORER_KEY} and run again.`);
+  const { openExplorer, verifyOn } = await import("./verify.ts");
+  const explorer = await openExplorer(hre, connection.chainId, key);
+  const attempts = readAttempts(connection);
+  for (const [name, address] of Object.entries(addresses)) {
+    const attempt = attempts[name];
+    // An address that was written into the file by hand is someone else's contract.
+    if (attempt === undefined || createdAddress(attempt) !== address) continue;
+    console.error(`Verifying ${name}…`);
+    await verifyOn(explorer, { name, address, ...attempt }).then(
+      (page) => console.log(`${name} is verified: ${page}`),
+      (error: unknown) =>
+        console.error(`Warning: ${name} is not verified. Run this again to retry. ${redact(messageOf(error))}`),
+    );
+  }
+}

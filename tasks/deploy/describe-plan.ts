@@ -1,0 +1,47 @@
+import { formatNative } from "../../src/chain/signer.ts";
+import type { Plan } from "../../src/deploy/plan.ts";
+import type { Surveyed } from "../../src/deploy/survey.ts";
+import type { Connection } from "../connection.ts";
+
+/** Labels and values in two columns. */
+export function columns(rows: readonly (readonly [label: string, value: string])[]): string {
+  const width = Math.max(...rows.map(([label]) => label.length));
+  return rows.map(([label, value]) => `${label.padEnd(width)}  ${value}`).join("\n");
+}
+
+export function describeNetwork({ name, network, chainId }: Connection): string {
+  return `${name} (${network === undefined ? "" : `${network.title}, `}chain id ${chainId})`;
+}
+
+export function describePlan(connection: Connection, plan: Plan): string {
+  const { contracts, given, ownership, handover, spending } = plan;
+  const rows: [string, string][] = [["Network", describeNetwork(connection)]];
+  if (spending !== undefined) {
+    const amount = (wei: bigint) => formatNative(connection.client, wei);
+    rows.push(["Deployer", `${spending.signer.account.address}, with ${amount(spending.balance)}`]);
+    rows.push(["Cost", `up to ${amount(spending.cost)}`]);
+  }
+  if (given.NonfungiblePositionManager !== undefined) {
+    rows.push(["Position manager", given.NonfungiblePositionManager]);
+  }
+  for (const contract of contracts) rows.push([contract.blueprint.name, describeStanding(contract)]);
+  rows.push(["Owner of the terms", ownership.owner]);
+  if (handover !== undefined) {
+    const { step, to } = handover;
+    rows.push(["Handover", step === "offer" ? `offer the terms to ${to}, which must accept` : `accept them as ${to}`]);
+  }
+  return columns(rows);
+}
+
+function describeStanding(contract: Surveyed): string {
+  switch (contract.state) {
+    case "missing":
+      return "to deploy";
+    case "pending":
+      return `sent by an earlier run, to appear at ${contract.address}`;
+    case "deployed":
+      return `already at ${contract.address}`;
+    case "different":
+      return `already at ${contract.address}, with other code than this release's`;
+  }
+}
