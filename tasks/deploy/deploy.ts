@@ -10,10 +10,8 @@ import { executePlan } from "../../src/deploy/execute.ts";
 import { createdAddress, readAttempts } from "../../src/deploy/journal.ts";
 import { handoverCall, readOwnership } from "../../src/deploy/ownership.ts";
 import { type DeployOptions, planDeployment } from "../../src/deploy/plan.ts";
-import { isSafe, transactionBuilderFile } from "../../src/deploy/safe.ts";
+import { isSafe } from "../../src/deploy/safe.ts";
 import { messageOf } from "../../src/errors.ts";
-import { toJson } from "../../src/files/json.ts";
-import { writeFile } from "../../src/files/write.ts";
 import { redact } from "../../src/secrets.ts";
 import { asFlag, parsedBy, validate } from "../../src/validate.ts";
 import type { Arguments } from "../command.ts";
@@ -22,6 +20,7 @@ import { type Connection, withConnection } from "../connection.ts";
 import { buildOwnContracts } from "../contracts.ts";
 import { columns, describePlan } from "./describe-plan.ts";
 import type { deployLine } from "./index.ts";
+import { proposeToSafe } from "./propose.ts";
 import { findSecret } from "./variables.ts";
 
 const EXPLORER_KEY = "ETHERSCAN_API_KEY";
@@ -72,7 +71,8 @@ async function rehearse(connection: Connection, options: DeployOptions): Promise
   }
 }
 
-async function reportOwner({ client, chainId, folder, name }: Connection, terms: Address): Promise<void> {
+async function reportOwner(connection: Connection, terms: Address): Promise<void> {
+  const { client, name } = connection;
   const { owner, pendingOwner } = await readOwnership(client, terms);
   console.log(`The terms belong to ${owner}.`);
   if (pendingOwner === undefined) return;
@@ -81,13 +81,13 @@ async function reportOwner({ client, chainId, folder, name }: Connection, terms:
     console.log(`${pendingOwner} has yet to accept them: call acceptOwnership(), or with its key run "${command}".`);
     return;
   }
-  const file = join(folder, "safe-accept-ownership.json");
-  const call = handoverCall(terms, { step: "accept", to: pendingOwner });
-  const about = { name: "Accept ownership", description: `Accept ownership of the TermsOfService at ${terms}.` };
-  writeFile(file, toJson(transactionBuilderFile({ chainId, safe: pendingOwner, call, ...about })));
-  console.log(
-    `The Safe ${pendingOwner} has yet to accept them: load ${relative(".", file)} in its Transaction Builder.`,
-  );
+  console.log(`${pendingOwner} has yet to accept them.`);
+  proposeToSafe(connection, "safe-accept-ownership.json", {
+    safe: pendingOwner,
+    name: "Accept ownership",
+    description: `Accept ownership of the TermsOfService at ${terms}.`,
+    call: handoverCall(terms, { step: "accept", to: pendingOwner }),
+  });
 }
 
 /** The contracts stand whether or not this works, so a failure is only a warning. */
