@@ -17,5 +17,13 @@ export default defineConfig({
   plugins: [hardhatViem, hardhatViemAssertions, hardhatNetworkHelpers, hardhatMocha, tickproof],
   solidity: { profiles: { default: compiler, production: compiler }, splitTestsCompilation: true },
   paths: { tests: { mocha: "test", solidity: "contracts/test" } },
-  test: { mocha: { timeout: 180_000 } },
+  test: {
+    mocha: { timeout: 180_000 },
+    solidity: {
+      fsPermissions: { readDirectory: ["node_modules/@uniswap"] },
+      fuzz: { runs: 256 },
+      invariant: { runs: 32, depth: 48, failOnRevert: true },
+    },
+  },
+  coverage: { skipFiles: ["contracts/simulation/**"] },
 });

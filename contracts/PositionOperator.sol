@@ -112,7 +112,7 @@ contract PositionOperator is Keepers, TermsGated {
         (job.tickLower, job.tickUpper) = (params.tickLower, params.tickUpper);
         _mint(job, params.amount0Min, params.amount1Min);
         emit Rebalanced(params.tokenId, job.tokenId);
-        if (hasKeeper) _moveKeeper(params.tokenId, job.tokenId);
+        if (hasKeeper) _carryKeeper(params.tokenId, job.tokenId);
         _judge(watch, job, job.liquidity);
         _payOut(job, msg.value != 0);
         return (job.tokenId, job.liquidity);
@@ -131,7 +131,6 @@ contract PositionOperator is Keepers, TermsGated {
         _empty(job, watch, params.amount0Min, params.amount1Min, direct ? job.owner : address(this));
         if (params.payout != Payout.Both) _swapAll(job, params.payout == Payout.Token1, params.minAmountOut);
         _judge(watch, job, 0);
-        _forgetKeeper(job.tokenId);
         if (!direct) _payOut(job, params.unwrap);
         return (job.held0, job.held1);
     }

@@ -106,7 +106,8 @@ interface IPositionManager {
 
     function factory() external view returns (IUniswapV3Factory);
 
-    // solhint-disable-next-line func-name-mixedcase -- the name is Uniswap's
+    // The name is Uniswap's.
+    // solhint-disable-next-line func-name-mixedcase
     function WETH9() external view returns (IWrappedEther);
 }
 

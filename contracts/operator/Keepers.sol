@@ -3,11 +3,11 @@ pragma solidity ^0.8.28;
 
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {SignedMath} from "@openzeppelin/contracts/utils/math/SignedMath.sol";
-import {ReentrancyGuardTransient} from "@openzeppelin/contracts/utils/ReentrancyGuardTransient.sol";
 import {KeeperRights} from "../interfaces/IPositionOperator.sol";
 import {IUniswapV3Pool} from "../interfaces/IUniswapV3.sol";
 import {Oracle} from "../libraries/Oracle.sol";
 import {Valuation} from "../libraries/Valuation.sol";
+import {Lock} from "./Lock.sol";
 import {Job, Steps} from "./Steps.sol";
 
 /// @notice What is noted when a keeper is let in, to judge its action by. It stays empty when the owner acts.
@@ -22,7 +22,7 @@ struct Watch {
 }
 
 /// @notice Who may act on a position, and the limits that its owner puts on a keeper.
-abstract contract Keepers is Steps, ReentrancyGuardTransient {
+abstract contract Keepers is Steps, Lock {
     using Oracle for IUniswapV3Pool;
 
     struct Grant {
@@ -35,6 +35,7 @@ abstract contract Keepers is Steps, ReentrancyGuardTransient {
     uint16 private constant MAX_TICK_DEVIATION = 200;
     uint256 private constant BPS = 10_000;
 
+    /// @dev A burnt position's grant stays: its id is never used again, and burning already earns the largest refund.
     mapping(uint256 tokenId => Grant) private _grants;
 
     function setKeeper(uint256 tokenId, KeeperRights calldata rights) external nonReentrant {
@@ -72,14 +73,9 @@ abstract contract Keepers is Steps, ReentrancyGuardTransient {
         _startCooldown(grant);
     }
 
-    /// @dev Moves a keeper's rights to the position that a rebalance has minted.
-    function _moveKeeper(uint256 oldTokenId, uint256 newTokenId) internal {
+    /// @dev Gives a keeper its rights over the position that a rebalance has minted.
+    function _carryKeeper(uint256 oldTokenId, uint256 newTokenId) internal {
         _grant(newTokenId, _grants[oldTokenId]);
-        delete _grants[oldTokenId];
-    }
-
-    function _forgetKeeper(uint256 tokenId) internal {
-        if (_grants[tokenId].grantor != address(0)) delete _grants[tokenId];
     }
 
     function _admitToClose(Job memory job, CloseParams calldata params) internal view returns (Watch memory watch) {
@@ -125,7 +121,13 @@ abstract contract Keepers is Steps, ReentrancyGuardTransient {
 
     /// @dev Notes what a keeper's action has withdrawn. Liquidity is valued as it would stand at the mean price, not
     /// by the tokens that came out, so that pushing the pool beforehand does not move the mark.
-    function _noteStake(Watch memory watch, Job memory job, uint128 liquidity, uint256 fees0, uint256 fees1) internal pure {
+    function _noteStake(
+        Watch memory watch,
+        Job memory job,
+        uint128 liquidity,
+        uint256 fees0,
+        uint256 fees1
+    ) internal pure {
         if (!watch.isKeeper) return;
         watch.stake = _valueOf(watch, job, liquidity) + Valuation.ofTokens(watch.meanSqrtPriceX96, fees0, fees1);
     }

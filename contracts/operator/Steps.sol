@@ -64,11 +64,13 @@ abstract contract Steps is IPositionOperator {
     function _usePermits(Job memory job, Permit[] calldata permits) internal {
         for (uint256 i = 0; i < permits.length; ++i) {
             Permit memory p = permits[i];
-            // solhint-disable no-empty-blocks -- neither outcome of a permit needs handling
+            // Neither outcome of a permit needs handling.
+            // solhint-disable no-empty-blocks
             if (p.token == address(positionManager)) {
                 try positionManager.permit(address(this), p.value, p.deadline, p.v, p.r, p.s) {} catch {}
             } else if (p.token == job.token0 || p.token == job.token1) {
-                try IERC20Permit(p.token).permit(msg.sender, address(this), p.value, p.deadline, p.v, p.r, p.s) {} catch {}
+                IERC20Permit token = IERC20Permit(p.token);
+                try token.permit(msg.sender, address(this), p.value, p.deadline, p.v, p.r, p.s) {} catch {}
             } else {
                 revert UnexpectedPermit(p.token);
             }

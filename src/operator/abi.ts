@@ -65,7 +65,7 @@ export const operatorAbi = parseAbi([
   "error LossTooHigh(uint256 lossBps, uint16 limit)",
   "error LeftoversTooHigh(uint256 leftoverBps, uint16 limit)",
   "error TooFewObservations(address pool, uint32 twapSeconds)",
-  "error ReentrancyGuardReentrantCall()",
+  "error Reentered()",
   "error SafeERC20FailedOperation(address token)",
   "error SafeCastOverflowedUintToInt(uint256 value)",
   "error InsufficientBalance(uint256 balance, uint256 needed)",
