@@ -16,7 +16,7 @@ const compiler = {
 export default defineConfig({
   plugins: [hardhatViem, hardhatViemAssertions, hardhatNetworkHelpers, hardhatMocha, tickproof],
   solidity: { profiles: { default: compiler, production: compiler }, splitTestsCompilation: true },
-  paths: { tests: { mocha: "test", solidity: "contracts/test" } },
+  paths: { tests: { mocha: "test", solidity: "test/solidity" } },
   test: {
     mocha: { timeout: 180_000 },
     solidity: {

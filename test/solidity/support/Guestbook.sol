@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 pragma solidity ^0.8.28;
 
-import {Acceptance, ITermsOfService} from "../../interfaces/ITermsOfService.sol";
-import {TermsGated} from "../../TermsGated.sol";
+import {Acceptance, ITermsOfService} from "../../../contracts/interfaces/ITermsOfService.sol";
+import {TermsGated} from "../../../contracts/TermsGated.sol";
 
 /// @notice Another project's contract, gated in both ways.
 contract Guestbook is TermsGated {

@@ -3,7 +3,7 @@ pragma solidity ^0.8.28;
 
 import {Bytes} from "@openzeppelin/contracts/utils/Bytes.sol";
 import {IERC721Enumerable} from "@openzeppelin/contracts/token/ERC721/extensions/IERC721Enumerable.sol";
-import {IPositionManager} from "../../interfaces/IUniswapV3.sol";
+import {IPositionManager} from "../../../contracts/interfaces/IUniswapV3.sol";
 import {Market} from "./Market.sol";
 import {VM} from "./Vm.sol";
 

@@ -3,7 +3,7 @@ pragma solidity ^0.8.28;
 
 import {IERC20} from "@openzeppelin/contracts/token/ERC20/IERC20.sol";
 import {IERC721} from "@openzeppelin/contracts/token/ERC721/IERC721.sol";
-import {IPositionOperator as Op} from "../interfaces/IPositionOperator.sol";
+import {IPositionOperator as Op} from "../../contracts/interfaces/IPositionOperator.sol";
 import {Handler} from "./support/Handler.sol";
 import {VM} from "./support/Vm.sol";
 

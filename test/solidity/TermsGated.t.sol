@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 pragma solidity ^0.8.28;
 
-import {Acceptance, ITermsOfService} from "../interfaces/ITermsOfService.sol";
-import {TermsGated} from "../TermsGated.sol";
+import {Acceptance, ITermsOfService} from "../../contracts/interfaces/ITermsOfService.sol";
+import {TermsGated} from "../../contracts/TermsGated.sol";
 import {Deploy} from "./support/Deploy.sol";
 import {Guestbook} from "./support/Guestbook.sol";
 import {VM} from "./support/Vm.sol";

@@ -2,10 +2,10 @@
 pragma solidity ^0.8.28;
 
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
-import {IPositionOperator} from "../interfaces/IPositionOperator.sol";
-import {IUniswapV3Pool} from "../interfaces/IUniswapV3.sol";
-import {Oracle} from "../libraries/Oracle.sol";
-import {Valuation} from "../libraries/Valuation.sol";
+import {IPositionOperator} from "../../contracts/interfaces/IPositionOperator.sol";
+import {IUniswapV3Pool} from "../../contracts/interfaces/IUniswapV3.sol";
+import {Oracle} from "../../contracts/libraries/Oracle.sol";
+import {Valuation} from "../../contracts/libraries/Valuation.sol";
 import {Market} from "./support/Market.sol";
 import {VM} from "./support/Vm.sol";
 

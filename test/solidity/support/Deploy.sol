@@ -3,7 +3,7 @@ pragma solidity ^0.8.28;
 
 import {Create2} from "@openzeppelin/contracts/utils/Create2.sol";
 import {MessageHashUtils} from "@openzeppelin/contracts/utils/cryptography/MessageHashUtils.sol";
-import {ITermsOfService} from "../../interfaces/ITermsOfService.sol";
+import {ITermsOfService} from "../../../contracts/interfaces/ITermsOfService.sol";
 import {VM} from "./Vm.sol";
 
 /// @notice Deploys from artifacts, so that tests run the very bytecode that ships, and do not compile it again.

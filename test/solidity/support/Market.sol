@@ -3,9 +3,9 @@ pragma solidity ^0.8.28;
 
 import {IERC20} from "@openzeppelin/contracts/token/ERC20/IERC20.sol";
 import {IERC721} from "@openzeppelin/contracts/token/ERC721/IERC721.sol";
-import {IPositionOperator, Permit, Swap} from "../../interfaces/IPositionOperator.sol";
-import {Acceptance, ITermsOfService} from "../../interfaces/ITermsOfService.sol";
-import {IPositionManager, IUniswapV3Pool, IWrappedEther} from "../../interfaces/IUniswapV3.sol";
+import {IPositionOperator, Permit, Swap} from "../../../contracts/interfaces/IPositionOperator.sol";
+import {Acceptance, ITermsOfService} from "../../../contracts/interfaces/ITermsOfService.sol";
+import {IPositionManager, IUniswapV3Pool, IWrappedEther} from "../../../contracts/interfaces/IUniswapV3.sol";
 import {Deploy} from "./Deploy.sol";
 import {QuirkyToken} from "./QuirkyToken.sol";
 import {VM} from "./Vm.sol";

@@ -2,8 +2,8 @@
 pragma solidity ^0.8.28;
 
 import {SafeERC20} from "@openzeppelin/contracts/token/ERC20/utils/SafeERC20.sol";
-import {IPositionOperator as Op, KeeperRights, Payout} from "../interfaces/IPositionOperator.sol";
-import {Lock} from "../operator/Lock.sol";
+import {IPositionOperator as Op, KeeperRights, Payout} from "../../contracts/interfaces/IPositionOperator.sol";
+import {Lock} from "../../contracts/operator/Lock.sol";
 import {Market} from "./support/Market.sol";
 import {QuirkyToken} from "./support/QuirkyToken.sol";
 import {VM} from "./support/Vm.sol";

@@ -3,8 +3,8 @@ pragma solidity ^0.8.28;
 
 import {IERC721Enumerable} from "@openzeppelin/contracts/token/ERC721/extensions/IERC721Enumerable.sol";
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
-import {IPositionOperator as Op, KeeperRights, Payout, Swap} from "../../interfaces/IPositionOperator.sol";
-import {Valuation} from "../../libraries/Valuation.sol";
+import {IPositionOperator as Op, KeeperRights, Payout, Swap} from "../../../contracts/interfaces/IPositionOperator.sol";
+import {Valuation} from "../../../contracts/libraries/Valuation.sol";
 import {Appraiser} from "./Appraiser.sol";
 import {VM} from "./Vm.sol";
 
