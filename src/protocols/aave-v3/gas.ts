@@ -1,4 +1,5 @@
 // The gas that the model charges, fitted to the contracts. A test keeps every transaction within 15% of them.
+import type { Amounts } from "../../tokens.ts";
 import type { Account } from "./account.ts";
 import type { AaveAction } from "./actions.ts";
 
@@ -11,8 +12,9 @@ const NEW_SLOT = 17_000;
 const PER_COLLATERAL = 18_000;
 const PER_DEBT = 20_000;
 
-export function gasOf(action: AaveAction, before: Account): bigint {
-  return BigInt(estimate(action, before));
+export function gasOf(action: AaveAction, before: Account, wallet: Amounts): bigint {
+  const paysOut = action.type === "borrow" || action.type === "withdraw";
+  return BigInt(estimate(action, before) + (paysOut && !wallet[action.token] ? NEW_SLOT : 0));
 }
 
 function estimate(action: AaveAction, { legs, eMode }: Account): number {
@@ -24,7 +26,11 @@ function estimate(action: AaveAction, { legs, eMode }: Account): number {
     case "noop":
       return 0;
     case "supply":
-      return 125_000 + (holding?.deposit.index === 0n ? NEW_SLOT : 0) + (health === 0 ? NEW_SLOT : 0);
+      return (
+        123_000 +
+        (holding?.deposit.index === 0n ? NEW_SLOT : 0) +
+        (health === 0 && holding?.deposit.scaled === 0n ? NEW_SLOT : 0)
+      );
     case "withdraw":
       return 136_000 + (holding?.isCollateral && debts > 0 ? health : 0);
     case "borrow":

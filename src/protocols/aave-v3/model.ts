@@ -64,7 +64,7 @@ export class AaveModel implements Protocol<AaveAction, AaveMarket, AaveAccount, 
 
   execute(action: AaveAction, { user, wallet }: Caller): Receipt {
     const account = this.#draft(user);
-    const gasUsed = gasOf(action, account);
+    const gasUsed = gasOf(action, account, wallet);
     try {
       const moved = this.#perform(action, account, wallet);
       this.#commit(user, account);

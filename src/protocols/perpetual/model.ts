@@ -1,0 +1,184 @@
+import type { z } from "zod";
+import { UserError } from "../../errors.ts";
+import { formatUnits } from "../../math/units.ts";
+import { type Address, type Amounts, addAmounts, type Token } from "../../tokens.ts";
+import { validate } from "../../validate.ts";
+import type {
+  Alarm,
+  Caller,
+  Exit,
+  Intent,
+  Moment,
+  Plan,
+  PlanContext,
+  Protocol,
+  Receipt,
+  RunStart,
+} from "../protocol.ts";
+import { Refusal } from "../protocol.ts";
+import type { FundingPayment } from "./funding.ts";
+import { close, intentSchema, PERPETUAL } from "./intents.ts";
+import {
+  checkInitialMargin,
+  type Exposure,
+  type Fill,
+  FLAT,
+  fill,
+  liquidate,
+  type MarginTerms,
+  payFunding,
+  type Quote,
+  riskOf,
+} from "./margin.ts";
+import { actionSchema, type Order, orderFor, type PerpetualAction } from "./orders.ts";
+import { type PerpetualMarkets, type PerpetualPosition, positionOf } from "./views.ts";
+
+interface Market {
+  readonly terms: MarginTerms;
+  readonly base: Token;
+  readonly exposures: Map<Address, Exposure>;
+  fundingRate: number | null;
+}
+
+/** Linear perpetuals on tokens of the run, with isolated margin in its quote token. No contract stands behind them. */
+export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarkets, PerpetualPosition, FundingPayment> {
+  readonly id: string = PERPETUAL;
+  readonly #quote: Token;
+  readonly #markets = new Map<string, Market>();
+  readonly #intents: ReturnType<typeof intentSchema>;
+  readonly #actions: z.ZodType<PerpetualAction>;
+  /** Payments wait for `advance`, which brings the price that they are worked out at. */
+  #due: FundingPayment[] = [];
+  #moment: Moment;
+
+  constructor(markets: Readonly<Record<string, MarginTerms>>, start: RunStart) {
+    this.#quote = start.tokens.find(({ symbol }) => symbol === start.quote) as Token;
+    const priced = start.tokens.filter(({ symbol }) => symbol !== start.quote);
+    for (const [token, terms] of Object.entries(markets)) {
+      const base = priced.find(({ symbol }) => symbol === token);
+      if (base === undefined) {
+        const choices = priced.map(({ symbol }) => symbol).join(", ");
+        throw new UserError(`--perpetual: this run has no price for ${token} in ${start.quote}. It prices ${choices}.`);
+      }
+      this.#markets.set(token, { terms, base, exposures: new Map(), fundingRate: null });
+    }
+    this.#intents = intentSchema(Object.keys(markets));
+    this.#actions = actionSchema(Object.keys(markets));
+    this.#moment = start;
+  }
+
+  validate(action: unknown): PerpetualAction {
+    return validate(this.#actions, action, (path) => `${PERPETUAL} action ${path}`.trim());
+  }
+
+  apply(payment: FundingPayment): void {
+    this.#due.push(payment);
+  }
+
+  advance(moment: Moment): void {
+    this.#moment = moment;
+    for (const { token, rate } of this.#due) {
+      const market = this.#market(token);
+      market.fundingRate = rate;
+      for (const [user, exposure] of market.exposures)
+        market.exposures.set(user, payFunding(exposure, this.#at(market), rate));
+    }
+    this.#due = [];
+  }
+
+  plan(intent: Intent, caller: PlanContext): Plan<PerpetualAction> {
+    const wish = validate(this.#intents, intent, (path) => `${PERPETUAL} ${intent.type} intent ${path}`.trim());
+    const market = this.#market(wish.token);
+    const [exposure, held] = [market.exposures.get(caller.user) ?? FLAT, caller.wallet[this.#quote.symbol] ?? 0n];
+    const order = orderFor({ ...wish, protocol: PERPETUAL }, exposure, this.#at(market), held);
+    if (order.size === 0n && order.margin === 0n) return { action: { type: "noop" }, spends: {}, expects: {} };
+    const { deposit, fee } = this.#quoteOrder(market, order, caller);
+    const spends = this.#money(deposit + fee > 0n ? deposit + fee : 0n);
+    return { action: { type: "trade", token: wish.token, ...order }, spends, expects: this.#money(-deposit - fee) };
+  }
+
+  execute(action: PerpetualAction, caller: Caller): Receipt {
+    if (action.type === "noop") return { changes: {}, fees: {}, gasUsed: 0n, events: [] };
+    const { token, size } = action;
+    const market = this.#market(token);
+    const { exposure, deposit, fee, realised } = this.#quoteOrder(market, action, caller);
+    if (exposure.size === 0n) market.exposures.delete(caller.user);
+    else market.exposures.set(caller.user, exposure);
+    const event = { type: "trade", token, size, price: this.#at(market).price, margin: deposit, fee, realised };
+    return { changes: this.#money(-deposit - fee), fees: this.#money(fee), gasUsed: 0n, events: [event] };
+  }
+
+  positions(user: Address): PerpetualPosition[] {
+    return this.#open(user).map(({ exposure, at }) => positionOf(exposure, at));
+  }
+
+  market(): PerpetualMarkets {
+    const views = [...this.#markets].map(([token, market]) => {
+      return [token, { ...market.terms, price: this.#at(market).price, fundingRate: market.fundingRate }] as const;
+    });
+    return Object.fromEntries(views);
+  }
+
+  exit({ id, size }: PerpetualPosition): Exit {
+    return { symbol: id, direction: size > 0 ? "long" : "short", intents: [close(id)] };
+  }
+
+  alarm(user: Address): Alarm | undefined {
+    const risks = this.#open(user).map(({ exposure, at }) => ({ token: at.base.symbol, ...riskOf(exposure, at) }));
+    if (risks.length === 0) return undefined;
+    return ({ prices }) =>
+      this.#due.length > 0 || risks.some(({ token, isAtRisk }) => isAtRisk(prices[token] ?? Number.NaN));
+  }
+
+  enforce({ user }: Caller): Receipt[] {
+    return this.#open(user).flatMap(({ exposure, at }) => {
+      const outcome = liquidate(exposure, at);
+      if (outcome === undefined) return [];
+      const token = at.base.symbol;
+      this.#market(token).exposures.delete(user);
+      const event = { type: "liquidation", token, size: exposure.size, price: at.price, ...outcome };
+      return {
+        changes: this.#money(outcome.returned),
+        fees: this.#money(outcome.penalty),
+        gasUsed: 0n,
+        events: [event],
+      };
+    });
+  }
+
+  /** What an order would do. Throws `Refusal` if it cannot be done. */
+  #quoteOrder(market: Market, { size, margin }: Order, { user, wallet }: Caller): Fill {
+    const [before, at] = [market.exposures.get(user) ?? FLAT, this.#at(market)];
+    if (before.size === 0n && size === 0n)
+      throw new Refusal(`There is no ${market.base.symbol} position to hold margin.`);
+    const result = fill(before, at, size, margin);
+    checkInitialMargin(before, result, at);
+    const [cost, held] = [result.deposit + result.fee, wallet[this.#quote.symbol] ?? 0n];
+    if (cost <= held) return result;
+    const [needs, has] = [cost, held].map((units) => formatUnits(units, this.#quote.decimals));
+    throw new Refusal(`The margin and the fee come to ${needs} ${this.#quote.symbol}, and the wallet holds ${has}.`);
+  }
+
+  #open(user: Address): { exposure: Exposure; at: Quote }[] {
+    return [...this.#markets.values()].flatMap((market) => {
+      const exposure = market.exposures.get(user);
+      return exposure === undefined ? [] : { exposure, at: this.#at(market) };
+    });
+  }
+
+  #market(token: string): Market {
+    const market = this.#markets.get(token);
+    if (market === undefined) throw new Error(`${token} has no perpetual`);
+    return market;
+  }
+
+  #at({ terms, base }: Market): Quote {
+    const price = this.#moment.prices[base.symbol];
+    if (price === undefined) throw new Error(`${base.symbol} has no price`);
+    return { ...terms, base, quote: this.#quote, price };
+  }
+
+  #money(units: bigint): Amounts {
+    return addAmounts({ [this.#quote.symbol]: units });
+  }
+}
