@@ -2,11 +2,12 @@ import { z } from "zod";
 import { MAX_UINT128 } from "../../math/integers.ts";
 import type { Amounts } from "../../tokens.ts";
 import { validate } from "../../validate.ts";
+import { unitsSchema } from "../amount.ts";
 import type { Receipt } from "../protocol.ts";
 
 export const AAVE_V3 = "aave-v3";
 
-const units = z.bigint().min(0n).max(MAX_UINT128);
+const units = unitsSchema.pipe(z.bigint().max(MAX_UINT128, "is more than Aave can hold"));
 
 /** One of the market's symbols. */
 export function reserveSymbol(symbols: readonly string[]): z.ZodType<string> {
@@ -31,7 +32,7 @@ export function actionValidator(symbols: readonly string[]): (action: unknown) =
     z.strictObject({ type: z.literal("setCollateral"), token, enabled: z.boolean() }),
     z.strictObject({ type: z.literal("setEMode"), category: z.int().min(0).max(255) }),
   ]);
-  return (action) => validate(schema, action, (path) => `${AAVE_V3} action ${path}`.trim());
+  return (action) => validate(schema, action, (path) => `An ${AAVE_V3} action's ${path || "shape"}`);
 }
 
 /** What moving `amount` does to the wallet. */

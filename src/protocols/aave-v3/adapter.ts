@@ -9,9 +9,9 @@ import {
   type TransactionReceipt,
 } from "viem";
 import { explainRevert } from "../../chain/revert.ts";
-import type { Address } from "../../tokens.ts";
+import type { Address, Prices } from "../../tokens.ts";
 import type { ChainAdapter, Prepared } from "../chain-adapter.ts";
-import type { Intent, Plan, PlanContext, Receipt } from "../protocol.ts";
+import type { Exit, Intent, Plan, PlanContext, Receipt } from "../protocol.ts";
 import { poolAbi } from "./abi.ts";
 import { AccountReader } from "./account-reader.ts";
 import { AAVE_V3, type AaveAction, actionValidator, receiptOf } from "./actions.ts";
@@ -19,6 +19,7 @@ import { aavePoolOn } from "./addresses.ts";
 import { type Planner, planner } from "./planner.ts";
 import { type ListedToken, type Listing, PoolReader } from "./pool-reader.ts";
 import { REASONS, RESERVE_SHORT, WALLET_SHORT } from "./refusals.ts";
+import { exitOf } from "./unwind.ts";
 import type { AaveAccount, AaveMarket, EModeView } from "./views.ts";
 
 const VARIABLE_RATE = 2n;
@@ -48,6 +49,7 @@ export class AaveAdapter implements ChainAdapter<AaveAction, AaveMarket, AaveAcc
   readonly pool: Address;
   readonly listings: readonly Listing[];
   readonly validate: (action: unknown) => AaveAction;
+  readonly #quote: string;
   readonly #plan: Planner;
   readonly #reader: PoolReader;
   readonly #accounts: AccountReader;
@@ -57,6 +59,7 @@ export class AaveAdapter implements ChainAdapter<AaveAction, AaveMarket, AaveAcc
     this.pool = pool;
     this.listings = listings;
     this.validate = actionValidator(listings.map(({ symbol }) => symbol));
+    this.#quote = connection.quote;
     this.#plan = planner(listings);
     this.#reader = new PoolReader(connection.client, pool);
     this.#accounts = new AccountReader(connection.client, pool, listings);
@@ -88,6 +91,10 @@ export class AaveAdapter implements ChainAdapter<AaveAction, AaveMarket, AaveAcc
 
   async plan(intent: Intent, { user, wallet }: PlanContext): Promise<Plan<AaveAction>> {
     return this.#plan(intent, wallet, (await this.positions(user))[0]);
+  }
+
+  exit(account: AaveAccount, prices: Prices): Exit {
+    return exitOf(account, { prices, quote: this.#quote, tokens: this.listings });
   }
 
   async prepare(action: AaveAction, user: Address): Promise<Prepared> {

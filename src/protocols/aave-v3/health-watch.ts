@@ -1,10 +1,10 @@
 // The health factor in floats, cheap enough to work out at every price change.
-import type { Alarm, Moment } from "../protocol.ts";
+import type { Alarm, Gauge, Moment } from "../protocol.ts";
 import type { RecordedMarket } from "./recorded-market.ts";
 import type { AaveAccount } from "./views.ts";
 
 export interface HealthWatch {
-  healthFactor(moment: Moment): number;
+  readonly gauges: readonly Gauge[];
   /** Absent once there is no collateral left to take. */
   readonly alarm: Alarm | undefined;
 }
@@ -13,13 +13,9 @@ export interface HealthWatch {
 const THRESHOLD_SLACK = 0.00011;
 const UNIT_SLACK = 2;
 
-/** Follows an account, as it stands at `time`, through later prices and indexes. Absent if it owes nothing. */
-export function watchHealth(
-  account: AaveAccount | undefined,
-  market: RecordedMarket,
-  time: number,
-): HealthWatch | undefined {
-  if (account === undefined || Object.keys(account.debts).length === 0) return undefined;
+/** Follows an account, as it stands at `time`, through later prices and indexes. */
+export function watchHealth(account: AaveAccount | undefined, market: RecordedMarket, time: number): HealthWatch {
+  if (account === undefined || Object.keys(account.debts).length === 0) return { gauges: [], alarm: undefined };
   const legs = market.reserves
     .filter(({ reserve }) => reserve.symbol in account.collateral || reserve.symbol in account.debts)
     .map((recorded) => {
@@ -48,7 +44,7 @@ export function watchHealth(
 
   const hasCollateral = Object.keys(account.collateral).length > 0;
   return {
-    healthFactor: (moment) => estimate(moment, 0, 0),
+    gauges: [{ name: "healthFactor", worst: "lowest", read: (moment) => estimate(moment, 0, 0) }],
     alarm: hasCollateral ? (moment) => estimate(moment, THRESHOLD_SLACK, UNIT_SLACK) < 1 : undefined,
   };
 }

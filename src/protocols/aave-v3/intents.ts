@@ -1,37 +1,49 @@
+// What a strategy can ask of Aave. Each builder only returns data: the engine sizes and sends it.
 import { z } from "zod";
-import type { WholeTokens } from "../../math/units.ts";
-import type { Intent } from "../protocol.ts";
+import { type Amount, amountSchema } from "../amount.ts";
 import { AAVE_V3, reserveSymbol } from "./actions.ts";
+
+/** An amount, the word "all", or as much as there is up to a limit. */
+export type Portion = Amount | { readonly atMost: Amount };
 
 export function intentSchema(symbols: readonly string[]) {
   const token = reserveSymbol(symbols);
-  const amount = z.union([z.string(), z.number()], "expected a finite amount in whole tokens");
+  const base = z.strictObject({
+    protocol: z.string(),
+    side: z.enum(["sell", "buy"]).optional(),
+    inOrder: z.boolean().optional(),
+  });
+  const portion = z.union(
+    [amountSchema, z.literal("all"), z.strictObject({ atMost: amountSchema })],
+    'expected an amount that is not negative, "all" or { atMost }',
+  );
   return z.discriminatedUnion("type", [
-    z.object({ type: z.enum(["supply", "withdraw", "borrow", "repay"]), token, amount }),
-    z.object({ type: z.literal("setCollateral"), token, enabled: z.boolean() }),
-    z.object({ type: z.literal("setEMode"), category: z.int().min(0).max(255) }),
+    base.extend({ type: z.enum(["supply", "withdraw", "repay"]), token, amount: portion }),
+    base.extend({ type: z.literal("borrow"), token, amount: amountSchema }),
+    base.extend({ type: z.literal("setCollateral"), token, enabled: z.boolean() }),
+    base.extend({ type: z.literal("setEMode"), category: z.int().min(0).max(255) }),
   ]);
 }
 
-export type AaveIntent = Intent & z.output<ReturnType<typeof intentSchema>>;
+export type AaveIntent = z.output<ReturnType<typeof intentSchema>>;
 
-/** Deposits an amount, or with "all" the wallet's whole balance. A first deposit becomes collateral if it can. */
-export function supply(token: string, amount: WholeTokens): AaveIntent {
+/** Deposits from the wallet; "all" is its whole balance. A token's first deposit becomes collateral if it can. */
+export function supply(token: string, amount: Portion): AaveIntent {
   return { protocol: AAVE_V3, type: "supply", token, amount };
 }
 
-/** Takes out an amount, or with "all" the whole deposit and its interest. */
-export function withdraw(token: string, amount: WholeTokens): AaveIntent {
+/** Takes from a deposit; "all" includes its interest. */
+export function withdraw(token: string, amount: Portion): AaveIntent {
   return { protocol: AAVE_V3, type: "withdraw", token, amount };
 }
 
 /** Borrows at the variable rate. */
-export function borrow(token: string, amount: WholeTokens): AaveIntent {
+export function borrow(token: string, amount: Amount): AaveIntent {
   return { protocol: AAVE_V3, type: "borrow", token, amount };
 }
 
-/** Repays up to an amount, with "all" the whole debt, or with "available" as much of it as the wallet holds. */
-export function repay(token: string, amount: WholeTokens): AaveIntent {
+/** Repays from the wallet, and never more than is owed; "all" is the whole debt. */
+export function repay(token: string, amount: Portion): AaveIntent {
   return { protocol: AAVE_V3, type: "repay", token, amount };
 }
 

@@ -1,7 +1,19 @@
 import type { LendingHistory, ReserveUpdate } from "../../history/lending/market-file.ts";
 import { rayMul } from "../../math/ray.ts";
-import type { Address, Amounts } from "../../tokens.ts";
-import type { Alarm, Caller, Intent, Moment, Plan, PlanContext, Protocol, Receipt, RunStart } from "../protocol.ts";
+import type { Address, Amounts, Prices } from "../../tokens.ts";
+import type {
+  Alarm,
+  Caller,
+  Exit,
+  Gauge,
+  Intent,
+  Moment,
+  Plan,
+  PlanContext,
+  Protocol,
+  Receipt,
+  RunStart,
+} from "../protocol.ts";
 import { Refusal } from "../protocol.ts";
 import {
   type Account,
@@ -23,6 +35,7 @@ import { liquidationReceipt, nextTarget } from "./liquidator.ts";
 import { type Planner, planner } from "./planner.ts";
 import { borrow, repay, setCollateral, setEMode, supply, withdraw } from "./pool-logic.ts";
 import { oraclePrice, RecordedMarket, type RecordedReserve } from "./recorded-market.ts";
+import { exitOf } from "./unwind.ts";
 import { type AaveAccount, type AaveMarket, accountPositions, type EModeView, rateOf, termsIn } from "./views.ts";
 
 const NO_HOLDING: Holding = { deposit: NO_BALANCE, debt: NO_BALANCE, isCollateral: false, isBorrowing: false };
@@ -36,6 +49,7 @@ export class AaveModel implements Protocol<AaveAction, AaveMarket, AaveAccount, 
   readonly #eModes: readonly EModeView[];
   readonly #totals = new Map<string, Totals>();
   readonly #accounts = new Map<Address, Account>();
+  readonly #start: RunStart;
   #moment: Moment;
 
   constructor(history: LendingHistory, start: RunStart) {
@@ -47,6 +61,7 @@ export class AaveModel implements Protocol<AaveAction, AaveMarket, AaveAccount, 
       const members = reserves.map(({ symbol }) => symbol).filter((symbol) => assets.includes(symbol));
       return { ...terms, collateral: members, borrowable: members };
     });
+    this.#start = start;
     this.#moment = start;
   }
 
@@ -112,7 +127,15 @@ export class AaveModel implements Protocol<AaveAction, AaveMarket, AaveAccount, 
   }
 
   alarm(user: Address): Alarm | undefined {
-    return watchHealth(this.positions(user)[0], this.#recorded, this.#moment.time)?.alarm;
+    return watchHealth(this.positions(user)[0], this.#recorded, this.#moment.time).alarm;
+  }
+
+  gauges(user: Address): readonly Gauge[] {
+    return watchHealth(this.positions(user)[0], this.#recorded, this.#moment.time).gauges;
+  }
+
+  exit(account: AaveAccount, prices: Prices): Exit {
+    return exitOf(account, { prices, quote: this.#start.quote, tokens: this.#start.tokens });
   }
 
   enforce({ user }: Caller): Receipt[] {

@@ -1,75 +1,69 @@
-import { UserError } from "../../errors.ts";
 import { MAX_UINT128, min } from "../../math/integers.ts";
-import { formatUnits, toUnits, type WholeTokens } from "../../math/units.ts";
 import type { Amounts, Token } from "../../tokens.ts";
 import { validate } from "../../validate.ts";
+import { spendable, unitsOf } from "../amount.ts";
 import { type Intent, type Plan, Refusal } from "../protocol.ts";
-import { AAVE_V3, type AaveAction, type Transfer, walletChange } from "./actions.ts";
-import { intentSchema } from "./intents.ts";
+import { type AaveAction, type Transfer, walletChange } from "./actions.ts";
+import { intentSchema, type Portion } from "./intents.ts";
 import type { AaveAccount } from "./views.ts";
 
 export type Planner = (intent: Intent, wallet: Amounts, account: AaveAccount | undefined) => Plan<AaveAction>;
 
 const NOTHING_TO_DO: Plan<AaveAction> = { action: { type: "noop" }, spends: {}, expects: {} };
 
-/** Live, a debt grows while its repayment waits to be mined. This covers an hour at a rate of 87%. */
-function withInterestMargin(debt: bigint): bigint {
-  return debt + debt / 10_000n + 1n;
-}
-
 export function planner(tokens: readonly Token[]): Planner {
   const schema = intentSchema(tokens.map(({ symbol }) => symbol));
   return (intent, wallet, account) => {
-    const wish = validate(schema, intent, (path) => `${AAVE_V3} ${intent.type} intent: ${path}`);
-    if (!("amount" in wish)) return { action: wish, spends: {}, expects: {} };
-
+    const wish = validate(schema, intent, (path) => `aave.${intent.type}${path && `'s ${path}`}`);
+    if (wish.type === "setEMode") return { ...NOTHING_TO_DO, action: { type: wish.type, category: wish.category } };
+    if (wish.type === "setCollateral") {
+      return { ...NOTHING_TO_DO, action: { type: wish.type, token: wish.token, enabled: wish.enabled } };
+    }
     const token = tokens.find(({ symbol }) => symbol === wish.token) as Token;
-    const held = wallet[token.symbol] ?? 0n;
     switch (wish.type) {
       case "supply":
-        return planTransfer("supply", token, wish.amount === "all" ? held : unitsOf(wish.amount, token), held);
+        return planTransfer("supply", token, unitsFrom(wallet, token, wish.amount));
       case "borrow":
-        return planTransfer("borrow", token, unitsOf(wish.amount, token), held);
+        return planTransfer("borrow", token, unitsOf(wish.amount, token));
       case "withdraw":
         return planWithdrawal(token, wish.amount, account?.supplied[token.symbol] ?? 0n);
       case "repay":
-        return planRepayment(token, wish.amount, account?.debts[token.symbol] ?? 0n, held);
+        return planRepayment(token, wish.amount, account?.debts[token.symbol] ?? 0n, wallet);
     }
   };
 }
 
-function unitsOf(amount: WholeTokens, { symbol, decimals }: Token): bigint {
-  const units = toUnits(amount, decimals);
-  if (units < 0n || units > MAX_UINT128) throw new UserError(`Aave cannot move ${amount} ${symbol}.`);
-  return units;
+function unitsFrom(wallet: Amounts, token: Token, portion: Portion): bigint {
+  const held = wallet[token.symbol] ?? 0n;
+  if (portion === "all") return held;
+  return typeof portion === "object" ? min(unitsOf(portion.atMost, token), held) : spendable(portion, token, wallet);
 }
 
-function planTransfer(type: Transfer["type"], token: Token, amount: bigint, held: bigint): Plan<AaveAction> {
+function planTransfer(type: Transfer["type"], { symbol }: Token, amount: bigint): Plan<AaveAction> {
   if (amount === 0n) return NOTHING_TO_DO;
-  const expects = walletChange({ type, token: token.symbol }, amount);
-  const pays = (expects[token.symbol] ?? 0n) < 0n;
-  if (pays && amount > held) {
-    const [needed, has] = [amount, held].map((units) => formatUnits(units, token.decimals));
-    throw new Refusal(`Cannot ${type} ${needed} ${token.symbol}: the wallet holds ${has}.`);
-  }
-  return { action: { type, token: token.symbol, amount }, spends: pays ? { [token.symbol]: amount } : {}, expects };
+  if (amount > MAX_UINT128) throw new Refusal("the amount is more than Aave can hold");
+  const spends = type === "supply" || type === "repay" ? { [symbol]: amount } : {};
+  return { action: { type, token: symbol, amount }, spends, expects: walletChange({ type, token: symbol }, amount) };
 }
 
-function planWithdrawal(token: Token, amount: WholeTokens, deposit: bigint): Plan<AaveAction> {
-  if (amount !== "all") return planTransfer("withdraw", token, unitsOf(amount, token), 0n);
+function planWithdrawal(token: Token, portion: Portion, deposit: bigint): Plan<AaveAction> {
+  const isLimit = typeof portion === "object";
+  const amount = portion === "all" ? deposit : unitsOf(isLimit ? portion.atMost : portion, token);
+  if (portion !== "all" && !(isLimit && amount >= deposit)) return planTransfer("withdraw", token, amount);
   if (deposit === 0n) return NOTHING_TO_DO;
   return {
-    action: { type: "withdraw", token: token.symbol, amount },
-    spends: {},
-    expects: { [token.symbol]: deposit },
+    ...planTransfer("withdraw", token, deposit),
+    action: { type: "withdraw", token: token.symbol, amount: "all" },
   };
 }
 
-function planRepayment(token: Token, asked: WholeTokens, debt: bigint, held: bigint): Plan<AaveAction> {
-  const limit = asked === "all" ? debt : asked === "available" ? held : unitsOf(asked, token);
-  const plan = planTransfer("repay", token, min(limit, debt), held);
-  if (debt === 0n || limit < debt) return plan;
-  // An amount a little above the debt clears it, interest to the last second included. Aave takes only what is owed.
-  const amount = min(withInterestMargin(debt), asked === "all" ? held : min(limit, held));
-  return { ...plan, action: { type: "repay", token: token.symbol, amount }, spends: { [token.symbol]: amount } };
+function planRepayment(token: Token, portion: Portion, debt: bigint, wallet: Amounts): Plan<AaveAction> {
+  const held = wallet[token.symbol] ?? 0n;
+  // Live, a debt grows while its repayment waits to be mined. A ten-thousandth covers an hour at a rate of 87%.
+  const clearing = debt === 0n ? 0n : debt + debt / 10_000n + 1n;
+  const asked = portion === "all" ? clearing : unitsOf(typeof portion === "object" ? portion.atMost : portion, token);
+  if (typeof portion !== "object") spendable(portion !== "all" && asked < debt ? portion : debt, token, wallet);
+  const amount = min(min(asked, clearing), held);
+  const plan = planTransfer("repay", token, amount);
+  return amount > debt ? { ...plan, expects: { [token.symbol]: -debt } } : plan;
 }

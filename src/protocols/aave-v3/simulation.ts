@@ -11,8 +11,20 @@ import { Reverted } from "../../chain/revert.ts";
 import type { SimulatedChain } from "../../chain/simulated-chain.ts";
 import type { LendingHistory, ReserveUpdate } from "../../history/lending/market-file.ts";
 import { RAY } from "../../math/ray.ts";
-import type { Address } from "../../tokens.ts";
-import type { Alarm, Caller, Intent, Moment, Plan, PlanContext, Protocol, Receipt, RunStart } from "../protocol.ts";
+import type { Address, Prices } from "../../tokens.ts";
+import type {
+  Alarm,
+  Caller,
+  Exit,
+  Gauge,
+  Intent,
+  Moment,
+  Plan,
+  PlanContext,
+  Protocol,
+  Receipt,
+  RunStart,
+} from "../protocol.ts";
 import { poolAbi, scaledTokenAbi } from "./abi.ts";
 import { AAVE_V3, type AaveAction } from "./actions.ts";
 import { AaveAdapter } from "./adapter.ts";
@@ -104,7 +116,15 @@ export class AaveSimulation implements Protocol<AaveAction, AaveMarket, AaveAcco
   }
 
   async alarm(user: Address): Promise<Alarm | undefined> {
-    return watchHealth((await this.positions(user))[0], this.#recorded, this.#moment.time)?.alarm;
+    return watchHealth((await this.positions(user))[0], this.#recorded, this.#moment.time).alarm;
+  }
+
+  async gauges(user: Address): Promise<readonly Gauge[]> {
+    return watchHealth((await this.positions(user))[0], this.#recorded, this.#moment.time).gauges;
+  }
+
+  exit(account: AaveAccount, prices: Prices): Exit {
+    return this.adapter.exit(account, prices);
   }
 
   async enforce({ user }: Caller): Promise<Receipt[]> {

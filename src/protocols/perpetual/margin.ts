@@ -79,7 +79,7 @@ export function checkInitialMargin(before: Exposure, { exposure, deposit }: Fill
   const [equity, needed] = [equityOf(exposure, at), partOf(at, exposure.size, at.initialMargin)];
   if (equity >= needed && equity > 0n) return;
   const [has, needs] = [equity, needed].map((units) => `${formatUnits(units, at.quote.decimals)} ${at.quote.symbol}`);
-  throw new Refusal(`The position would have ${has} of margin, and the initial margin is ${needs}.`);
+  throw new Refusal(`the position would have ${has} of margin, and the initial margin is ${needs}`);
 }
 
 export function payFunding(exposure: Exposure, at: Quote, rate: number): Exposure {

@@ -7,6 +7,7 @@ import type {
   Alarm,
   Caller,
   Exit,
+  Gauge,
   Intent,
   Moment,
   Plan,
@@ -28,6 +29,7 @@ import {
   type MarginTerms,
   payFunding,
   type Quote,
+  type Risk,
   riskOf,
 } from "./margin.ts";
 import { actionSchema, type Order, orderFor, type PerpetualAction } from "./orders.ts";
@@ -68,7 +70,7 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
   }
 
   validate(action: unknown): PerpetualAction {
-    return validate(this.#actions, action, (path) => `${PERPETUAL} action ${path}`.trim());
+    return validate(this.#actions, action, (path) => `A ${PERPETUAL} action's ${path || "shape"}`);
   }
 
   apply(payment: FundingPayment): void {
@@ -87,10 +89,10 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
   }
 
   plan(intent: Intent, caller: PlanContext): Plan<PerpetualAction> {
-    const wish = validate(this.#intents, intent, (path) => `${PERPETUAL} ${intent.type} intent ${path}`.trim());
+    const wish = validate(this.#intents, intent, (path) => `${PERPETUAL}.${intent.type}${path && `'s ${path}`}`);
     const market = this.#market(wish.token);
     const [exposure, held] = [market.exposures.get(caller.user) ?? FLAT, caller.wallet[this.#quote.symbol] ?? 0n];
-    const order = orderFor({ ...wish, protocol: PERPETUAL }, exposure, this.#at(market), held);
+    const order = orderFor(wish, exposure, this.#at(market), held);
     if (order.size === 0n && order.margin === 0n) return { action: { type: "noop" }, spends: {}, expects: {} };
     const { deposit, fee } = this.#quoteOrder(market, order, caller);
     const spends = this.#money(deposit + fee > 0n ? deposit + fee : 0n);
@@ -124,10 +126,17 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
   }
 
   alarm(user: Address): Alarm | undefined {
-    const risks = this.#open(user).map(({ exposure, at }) => ({ token: at.base.symbol, ...riskOf(exposure, at) }));
+    const risks = this.#risks(user);
     if (risks.length === 0) return undefined;
     return ({ prices }) =>
       this.#due.length > 0 || risks.some(({ token, isAtRisk }) => isAtRisk(prices[token] ?? Number.NaN));
+  }
+
+  gauges(user: Address): Gauge[] {
+    const risks = this.#risks(user);
+    const read = ({ prices }: Moment) =>
+      Math.max(...risks.map(({ token, marginUse }) => marginUse(prices[token] ?? Number.NaN)));
+    return risks.length === 0 ? [] : [{ name: "marginUse", worst: "highest", read }];
   }
 
   enforce({ user }: Caller): Receipt[] {
@@ -150,13 +159,17 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
   #quoteOrder(market: Market, { size, margin }: Order, { user, wallet }: Caller): Fill {
     const [before, at] = [market.exposures.get(user) ?? FLAT, this.#at(market)];
     if (before.size === 0n && size === 0n)
-      throw new Refusal(`There is no ${market.base.symbol} position to hold margin.`);
+      throw new Refusal(`there is no ${market.base.symbol} position to hold margin`);
     const result = fill(before, at, size, margin);
     checkInitialMargin(before, result, at);
     const [cost, held] = [result.deposit + result.fee, wallet[this.#quote.symbol] ?? 0n];
     if (cost <= held) return result;
     const [needs, has] = [cost, held].map((units) => formatUnits(units, this.#quote.decimals));
-    throw new Refusal(`The margin and the fee come to ${needs} ${this.#quote.symbol}, and the wallet holds ${has}.`);
+    throw new Refusal(`the margin and the fee need ${needs} ${this.#quote.symbol}, and the wallet has ${has}`);
+  }
+
+  #risks(user: Address): (Risk & { token: string })[] {
+    return this.#open(user).map(({ exposure, at }) => ({ token: at.base.symbol, ...riskOf(exposure, at) }));
   }
 
   #open(user: Address): { exposure: Exposure; at: Quote }[] {

@@ -1,0 +1,86 @@
+import { createHash } from "node:crypto";
+import { z } from "zod";
+import { UserError } from "../../errors.ts";
+import { parseDocumentText } from "../../files/document.ts";
+import { numberValue } from "../../flag-values.ts";
+import { asFlag, validate } from "../../validate.ts";
+import type { ProtocolSetup } from "../protocol.ts";
+import { type Funding, type FundingPayment, MAX_FUNDING_RATE, recordedFunding, statedFunding } from "./funding.ts";
+import { PERPETUAL } from "./intents.ts";
+import { PerpetualModel } from "./model.ts";
+
+const fundingValue = z.union([z.string(), z.number()], "expected a file, or a rate such as 0.01%");
+
+export const perpetualSettings = { perpetual: z.unknown().optional(), funding: fundingValue.optional() };
+
+export const perpetualHelp = {
+  perpetual: `A token to trade a modelled perpetual on, or JSON with its terms: '{"token": "WETH", "fee": 0.0002}'`,
+  funding: "The perpetual's funding: a file or folder in Binance's format, or a rate per 8 hours such as 0.01%",
+} as const;
+
+const fraction = (fallback: number) => numberValue(z.number().min(0).max(1)).default(fallback);
+
+const marketSchema = z
+  .strictObject({
+    token: z.string().min(1),
+    funding: fundingValue.optional(),
+    initialMargin: fraction(0.1),
+    maintenanceMargin: fraction(0.05),
+    fee: fraction(0.0005),
+    liquidationFee: fraction(0.01),
+  })
+  .refine(
+    ({ initialMargin, maintenanceMargin }) => maintenanceMargin > 0 && maintenanceMargin < initialMargin,
+    "maintenanceMargin must be above 0 and below initialMargin",
+  );
+
+export function perpetualSetupFrom(
+  settings: z.output<z.ZodObject<typeof perpetualSettings>>,
+): ProtocolSetup<FundingPayment> | undefined {
+  if (settings.perpetual === undefined && settings.funding !== undefined) {
+    throw new UserError("--funding needs --perpetual, which names the token: --perpetual WETH.");
+  }
+  if (settings.perpetual === undefined) return undefined;
+  const markets = marketsOf(settings.perpetual).map(({ token, funding = settings.funding, ...terms }) => {
+    return { token, terms, funding: fundingOf(token, funding) };
+  });
+  const content = markets.map(({ token, terms, funding }) => [token, terms, funding.content]);
+  return {
+    id: PERPETUAL,
+    tokens: [],
+    coverage: markets.flatMap(({ funding }) => funding.coverage),
+    contentHash: createHash("sha256").update(JSON.stringify(content)).digest("hex"),
+    warnings: [
+      "The perpetual is modelled, with no contract behind it, so it is outside the proof. It trades at the recorded price, with no spread or price impact.",
+    ],
+    feeds: (time) => markets.map(({ funding }) => funding.feed(time)),
+    model: (start) => new PerpetualModel(Object.fromEntries(markets.map(({ token, terms }) => [token, terms])), start),
+  };
+}
+
+/** A symbol, symbols with commas between, or one or several sets of terms. */
+function marketsOf(input: unknown): z.output<typeof marketSchema>[] {
+  const isJson = typeof input === "string" && /^\s*[[{]/.test(input);
+  const given = isJson ? parseDocumentText(input, "--perpetual") : typeof input === "string" ? input.split(",") : input;
+  const markets = [given].flat().map((entry) => {
+    const market = typeof entry === "string" ? { token: entry.trim() } : entry;
+    return validate(marketSchema, market, (path) => asFlag(path === "" ? "perpetual" : `perpetual.${path}`));
+  });
+  const tokens = new Set(markets.map(({ token }) => token));
+  if (tokens.size === 0 || tokens.size < markets.length)
+    throw new UserError("--perpetual must name each of its tokens once.");
+  return markets;
+}
+
+function fundingOf(token: string, input: string | number | undefined): Funding {
+  if (input === undefined) {
+    throw new UserError(
+      `The ${token} perpetual has no funding rates. Give --funding a file in Binance's format, or a rate such as 0.01%.`,
+    );
+  }
+  const rate = numberValue().safeParse(input).data;
+  if (rate === undefined) return recordedFunding(token, String(input));
+  if (Math.abs(rate) > MAX_FUNDING_RATE)
+    throw new UserError(`--funding: ${input} is over 5% every 8 hours. Write 0.01% as 0.0001.`);
+  return statedFunding(token, rate);
+}
