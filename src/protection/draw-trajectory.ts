@@ -43,14 +43,17 @@ function drawInDirection(
   mostDraws: number,
 ): Trajectory | undefined {
   const { btc, eth } = history.columns;
-  const source = { prices: { btc, eth }, levels: mapColumns(LEVEL_COLUMNS, (column) => history.columns[column]) };
+  const levels = mapColumns(LEVEL_COLUMNS, (column) => history.columns[column]);
   const steps = settings.horizon * HOURS_PER_DAY;
   const plan = { steps, blockLength: settings.pattern_num_hours, startPrices: settings.initial_prices };
   const random = new Random(seed, streamOf("trajectory", scenario));
   for (let draw = 0; draw < mostDraws; draw++) {
-    const { prices, levels } = bootstrap(source, plan, random);
-    const trajectory = { start: history.start + hoursOf(history) * HOUR, columns: { ...prices, ...levels } };
-    if (rises(trajectory) === shouldRise(scenario, settings.bullishness)) return trajectory;
+    // Prices alone show the direction. The same seed then picks the same blocks for everything else.
+    const blockSeed = random.integer(0, 2 ** 31 - 1);
+    const { prices } = bootstrap({ prices: { btc, eth }, levels: {} }, plan, new Random(blockSeed));
+    if (rises(prices) !== shouldRise(scenario, settings.bullishness)) continue;
+    const columns = { ...prices, ...bootstrap({ prices: {}, levels }, plan, new Random(blockSeed)).levels };
+    return { start: history.start + hoursOf(history) * HOUR, columns };
   }
   return undefined;
 }

@@ -27,15 +27,14 @@ export function hoursOf({ columns }: Trajectory): number {
   return columns.btc.length - 1;
 }
 
-/** The return of BTC or ETH from the first hour to the last. */
-export function returnOf({ columns }: Trajectory, token: (typeof PRICE_COLUMNS)[number]): number {
-  const prices = columns[token];
+/** From the first price to the last. */
+export function returnOf(prices: Float64Array): number {
   return at(prices, prices.length - 1) / at(prices, 0) - 1;
 }
 
 /** Whether a basket that starts half in BTC and half in ETH gains. */
-export function rises(trajectory: Trajectory): boolean {
-  return returnOf(trajectory, "btc") + returnOf(trajectory, "eth") > 0;
+export function rises({ btc, eth }: Readonly<Record<"btc" | "eth", Float64Array>>): boolean {
+  return returnOf(btc) + returnOf(eth) > 0;
 }
 
 export function at(series: ArrayLike<number>, index: number): number {

@@ -76,8 +76,9 @@ export function hourlyClock(tables: readonly [Timeline<never>, ...Timeline<never
     throw new UserError(`${path} spans more than ${MAX_YEARS} years, from ${formatTime(start)}. Check its times.`);
   }
   const clock = Array.from({ length: Math.floor(span / HOUR) + 1 }, (_, hour) => start + hour * HOUR);
-  const fresh = new Set(used.map((time) => Math.ceil((time - start) / HOUR)).filter((hour) => hour < clock.length))
-    .size;
+  const hourOf = (time: number): number => Math.ceil((time - start) / HOUR);
+  const isLastOfHour = (time: number, index: number): boolean => hourOf(time) !== hourOf(used[index + 1] ?? Infinity);
+  const fresh = used.filter((time, index) => hourOf(time) < clock.length && isLastOfHour(time, index)).length;
   if (used.length < times.length) warn(`${path} is used from ${formatTime(start)}, once ${latest.path} has begun.`);
   if (fresh < clock.length) {
     warn(`${path} has no row for ${clock.length - fresh} of its ${clock.length} hours. They keep the prices before.`);
@@ -97,25 +98,45 @@ export function sample<Name extends string>(
     return row;
   });
   return mapColumns(Object.keys(columns) as Name[], (name) =>
-    Float64Array.from(rows, (index) => at(columns[name], index)),
+    new Float64Array(rows.length).map((_, hour) => at(columns[name], at(rows, hour))),
   );
 }
 
 function readTimeline<Name extends MarketColumn>(path: string, names: readonly Name[]): Timeline<Name> {
   const table = openTable(path, [...TIME_NAMES, ...names]);
   const time = timeColumn(table);
-  const readers = names.map((name) => ({ column: table.column(name), read: readerOf(name) }));
-  const rows = [];
+  const series = names.map((name) => ({
+    name,
+    column: table.column(name),
+    read: readerOf(name),
+    values: [] as number[],
+  }));
+  const times: number[] = [];
+  const lines: number[] = [];
   for (const row of table.rows()) {
-    const values = readers.map(({ column, read }) => read(row, column));
-    if (rows.push({ time: time.read(row), place: `${path} line ${row.line}`, values }) > MAX_ROWS) {
+    for (const { column, read, values } of series) values.push(read(row, column));
+    times.push(time.read(row));
+    if (lines.push(row.line) > MAX_ROWS) {
       throw new UserError(`${path} has more than ${MAX_ROWS.toLocaleString("en")} rows. One an hour is enough.`);
     }
   }
-  if (rows.length === 0) throw new UserError(`${path} has a header but no rows.`);
-  const sorted = inTimeOrder(rows, (a, b) => a.values.join() === b.values.join());
-  const columns = mapColumns(names, (name) => sorted.map(({ values }) => at(values, names.indexOf(name))));
-  return { path, times: sorted.map((row) => row.time), columns };
+  if (times.length === 0) throw new UserError(`${path} has a header but no rows.`);
+  const order = orderOf(path, times, lines, (a, b) => series.every(({ values }) => values[a] === values[b]));
+  const arranged = (values: number[]): number[] => order?.map((index) => at(values, index)) ?? values;
+  const columns = Object.fromEntries(series.map(({ name, values }) => [name, arranged(values)]));
+  return { path, times: arranged(times), columns: columns as Record<Name, number[]> };
+}
+
+/** The rows' indexes, oldest first and with each time once. Undefined if they are so already, which saves memory. */
+function orderOf(
+  path: string,
+  times: number[],
+  lines: number[],
+  agree: (a: number, b: number) => boolean,
+): number[] | undefined {
+  if (times.every((time, index) => index === 0 || time > at(times, index - 1))) return undefined;
+  const rows = times.map((time, index) => ({ time, index, place: `${path} line ${lines[index]}` }));
+  return inTimeOrder(rows, (a, b) => agree(a.index, b.index)).map(({ index }) => index);
 }
 
 function readerOf(name: MarketColumn): (row: Row, column: Column) => number {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parsedBy } from "../../validate.ts";
 import { RESERVE_NAMES, TOKEN_NAMES } from "../assets.ts";
+import { COHORTS, CREDIT_CLASSES } from "../cohorts.ts";
 import { PRICE_COLUMNS, TRADE_SIZES } from "../trajectory.ts";
 import { parseCondition } from "./condition.ts";
 import {
@@ -18,8 +19,6 @@ import {
 } from "./values.ts";
 
 export const FORMAT = 1;
-export const COHORTS = ["S", "M", "L", "W"] as const;
-export const CREDIT_CLASSES = 4;
 export const DEFAULT_SEED = 1;
 export const MAX_SEED = 2 ** 31 - 1;
 
@@ -246,7 +245,6 @@ export const settingsSchema = z
   );
 
 export type Settings = z.output<typeof settingsSchema>;
-export type Cohort = (typeof COHORTS)[number];
 export type Reserve = z.output<typeof reserve>;
 export type TokenPricing = z.output<typeof tokenPricing>;
 export type TrajectorySettings = z.output<typeof priceTrajectories>;

@@ -1,5 +1,6 @@
 import type { TokenName } from "../assets.ts";
-import type { Cohort, Settings } from "../inputs/settings.ts";
+import type { Cohort } from "../cohorts.ts";
+import type { Settings } from "../inputs/settings.ts";
 
 export interface PolicyTerms {
   /** Dollars. */

@@ -7,13 +7,11 @@ export interface Borrower {
   readonly loan: Loan;
   /** Tokens outside the loan, counted from 0. What a borrower brings from elsewhere makes it negative. */
   readonly wallet: PerAsset;
-  /** Nothing can happen to the loan until the lender's drift passes this. */
-  safeUntil: number;
 }
 
 /** A borrower who has just taken out the loan that the person's profile describes. */
 export function openLoan(person: Person, lender: Lender, prices: PerAsset): Borrower {
-  const borrower: Borrower = { person, loan: emptyLoan(), wallet: zeros(), safeUntil: Number.NEGATIVE_INFINITY };
+  const borrower: Borrower = { person, loan: emptyLoan(), wallet: zeros() };
   for (const asset of ASSETS) {
     addCollateral(borrower, lender, asset, (person.supply * person.profile.supply[asset]) / prices[asset]);
   }

@@ -3,18 +3,16 @@ import { addCollateral } from "./borrower.ts";
 import { disbursementOf, type Policy } from "./policy.ts";
 import type { Stage } from "./stage.ts";
 
-/** A shortfall smaller than this share of a claim is the rounding of floats. */
+/** A difference smaller than this share of an amount is the rounding of floats. */
 const ROUNDING = 1e-9;
 
 /** While the loan is past the protection threshold, its borrower claims a disbursement, or else adds collateral. */
 export function answerBreach(stage: Stage, book: Book, policy: Policy): void {
   const { settings, lender } = stage;
-  while (policy.disbursementsLeft > 0) {
-    const { collateral, debt, threshold } = lender.standing(policy.borrower.loan);
-    const excessDebt = debt - collateral * (threshold - settings.decisioning_params.protect_margin);
-    if (excessDebt <= 0) return;
+  const { loan } = policy.borrower;
+  while (policy.disbursementsLeft > 0 && lender.health(loan, settings.decisioning_params.protect_margin) < 1) {
     if (policy.claimChoices.fraction() >= settings.behavior_params.useclaim_proba) {
-      topUp(stage, policy, excessDebt);
+      topUp(stage, policy);
       return;
     }
     disburse(stage, book, policy);
@@ -22,10 +20,12 @@ export function answerBreach(stage: Stage, book: Book, policy: Policy): void {
 }
 
 /** The borrower adds as much as a claim would have, or more if that is what it takes to get under the threshold. */
-function topUp({ settings, market, lender, note }: Stage, policy: Policy, excessDebt: number): void {
+function topUp({ settings, market, lender, note }: Stage, policy: Policy): void {
   const { borrower, asset } = policy;
-  const ltvProtect = lender.reserves[asset].liq_threshold - settings.decisioning_params.protect_margin;
-  const dollars = Math.max(disbursementOf(policy), excessDebt / ltvProtect);
+  const margin = settings.decisioning_params.protect_margin;
+  const { collateral, debt, threshold } = lender.standing(borrower.loan);
+  const needed = (debt - collateral * (threshold - margin)) / (lender.reserves[asset].liq_threshold - margin);
+  const dollars = Math.max(disbursementOf(policy), needed * (1 + ROUNDING));
   addCollateral(borrower, lender, asset, dollars / market.prices[asset]);
   policy.ownTopUps += dollars;
   note(borrower, "topped_up", dollars);

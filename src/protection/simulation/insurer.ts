@@ -47,6 +47,14 @@ export class Insurer {
     closeOutIfAtRisk(this.#stage, this.book, policy);
   }
 
+  /** For the review schedule: how far a loan is from calling on the vault. Undefined if it has no policy. */
+  room(borrower: Borrower): number | undefined {
+    const policy = this.book.policyOf(borrower);
+    if (policy === undefined) return undefined;
+    const { settings, lender } = this.#stage;
+    return policy.owed > 0 ? 1 : lender.health(borrower.loan, settings.decisioning_params.protect_margin);
+  }
+
   /** A visitor with a policy may repay it, and one without may buy one. */
   serve(borrower: Borrower, visit: Visit): void {
     const policy = this.book.policyOf(borrower);

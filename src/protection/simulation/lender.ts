@@ -1,4 +1,16 @@
-import { ASSETS, type Asset, dot, type PerAsset, perAsset, RESERVE_NAMES, TOKEN_NAMES, zeros } from "../assets.ts";
+import {
+  ASSETS,
+  type Asset,
+  BTC,
+  dot,
+  ETH,
+  type PerAsset,
+  perAsset,
+  RESERVE_NAMES,
+  STABLE,
+  TOKEN_NAMES,
+  zeros,
+} from "../assets.ts";
 import type { Reserve, Settings } from "../inputs/settings.ts";
 import { at, HOURS_PER_YEAR } from "../trajectory.ts";
 import type { Market } from "./market.ts";
@@ -94,6 +106,18 @@ export class Lender {
   /** Collateral less debt, in dollars. */
   equity(loan: Loan): number {
     return dot(loan.scaledCollateral, this.collateralUnit) - dot(loan.scaledDebt, this.debtUnit);
+  }
+
+  /** Aave's health factor, which is infinite with no debt. A `margin` lowers each liquidation threshold by that much. */
+  health({ scaledCollateral, scaledDebt }: Loan, margin = 0): number {
+    const { collateralUnit: unit, reserves } = this;
+    // Written out, since this is where a run spends its time.
+    const covered =
+      scaledCollateral[STABLE] * unit[STABLE] * (reserves[STABLE].liq_threshold - margin) +
+      scaledCollateral[BTC] * unit[BTC] * (reserves[BTC].liq_threshold - margin) +
+      scaledCollateral[ETH] * unit[ETH] * (reserves[ETH].liq_threshold - margin);
+    const debt = dot(scaledDebt, this.debtUnit);
+    return debt === 0 ? Number.POSITIVE_INFINITY : covered / debt;
   }
 
   standing(loan: Loan): Standing {

@@ -16,19 +16,11 @@ export interface Liquidation {
 }
 
 /**
- * If the loan is unhealthy, a liquidator repays as much of its largest debt as Aave v3 allows, against its largest
- * collateral. Debt that is left with no collateral behind it is the lender's loss.
+ * A liquidator repays as much of an unhealthy loan's largest debt as Aave v3 allows, against its largest collateral.
+ * Debt that is left with no collateral behind it is the lender's loss.
  */
-export function liquidateOnce(
-  lender: Lender,
-  loan: Loan,
-  prices: PerAsset,
-  liquidators: PerAsset,
-): Liquidation | undefined {
-  const { ltv, threshold } = lender.standing(loan);
-  if (ltv <= threshold) return undefined;
-
-  const health = threshold / ltv;
+export function liquidate(lender: Lender, loan: Loan, prices: PerAsset, liquidators: PerAsset): Liquidation {
+  const health = lender.health(loan);
   const debtAsset = largest(lender.debtValues(loan));
   const collateralAsset = largest(lender.collateralValues(loan));
   const { liq_part, liq_penalty } = lender.reserves[collateralAsset];

@@ -1,8 +1,9 @@
 import { Random } from "../../math/random.ts";
 import { dot, type PerAsset, perAsset, RESERVE_NAMES } from "../assets.ts";
+import { COHORTS, type Cohort, CREDIT_CLASSES } from "../cohorts.ts";
 import { type Condition, parseCondition } from "../inputs/condition.ts";
 import type { Profile } from "../inputs/profiles.ts";
-import { COHORTS, type Cohort, CREDIT_CLASSES, type Settings } from "../inputs/settings.ts";
+import type { Settings } from "../inputs/settings.ts";
 import { at } from "../trajectory.ts";
 import { deal, streamOf, valueAtRank } from "./sampling.ts";
 

@@ -2,6 +2,7 @@ import type { Settings } from "../inputs/settings.ts";
 import type { Borrower } from "./borrower.ts";
 import type { Lender } from "./lender.ts";
 import type { Market } from "./market.ts";
+import type { ReviewSchedule } from "./review-schedule.ts";
 import type { Vault } from "./vault.ts";
 
 export type AgentEvent =
@@ -29,5 +30,6 @@ export interface Stage {
   readonly market: Market;
   readonly lender: Lender;
   readonly vault: Vault;
+  readonly schedule: ReviewSchedule;
   readonly note: Note;
 }

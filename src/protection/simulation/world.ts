@@ -6,9 +6,10 @@ import type { Decide } from "./approval.ts";
 import { type Borrower, borrowToStartingLtv, netHolding, openLoan } from "./borrower.ts";
 import { Insurer } from "./insurer.ts";
 import { Lender, type Standing } from "./lender.ts";
-import { type Liquidation, liquidateOnce } from "./liquidation.ts";
+import { type Liquidation, liquidate } from "./liquidation.ts";
 import { Market } from "./market.ts";
 import type { Person } from "./population.ts";
+import { ReviewSchedule } from "./review-schedule.ts";
 import { streamOf } from "./sampling.ts";
 import type { AgentEvent } from "./stage.ts";
 import { drawVisits, type Visit } from "./traffic.ts";
@@ -47,6 +48,7 @@ export class World {
   readonly log: LogEntry[] = [];
 
   readonly #settings: Settings;
+  readonly #schedule: ReviewSchedule;
   readonly #visits: Iterator<Visit, undefined>;
   #nextVisit: Visit | undefined;
 
@@ -54,12 +56,14 @@ export class World {
   constructor({ number, settings, people, trajectory }: Scenario, decide?: Decide) {
     const market = new Market(trajectory, settings.trading_market_params);
     const lender = new Lender(market, settings.lending_market_params);
+    const schedule = new ReviewSchedule(lender, people.length);
+    this.#schedule = schedule;
     this.market = market;
     this.lender = lender;
     this.#settings = settings;
     if (decide !== undefined) {
       const vault = new Vault(fromTokens(settings.vault_params.initial_capital), market, lender);
-      this.insurer = new Insurer({ settings, market, lender, vault, note: this.#note.bind(this) }, decide);
+      this.insurer = new Insurer({ settings, market, lender, vault, schedule, note: this.#note.bind(this) }, decide);
     }
     this.borrowers = people.map((person) => openLoan(person, lender, market.prices));
     for (const borrower of this.borrowers) this.#note(borrower, "opened");
@@ -103,9 +107,8 @@ export class World {
     this.market.advance(hour);
     this.lender.accrue();
     this.insurer?.beginStep();
-    const { drift } = this.lender;
-    for (const borrower of this.borrowers) {
-      if (borrower.safeUntil <= drift) this.#review(borrower);
+    for (let index = this.#schedule.nextDue(0); index !== -1; index = this.#schedule.nextDue(index + 1)) {
+      this.#review(this.borrowers[index] as Borrower);
     }
     while (this.#nextVisit !== undefined && this.#nextVisit.hour <= hour) {
       this.#receive(this.#nextVisit);
@@ -117,15 +120,16 @@ export class World {
   /** The vault acts before the liquidators: within the hour, a falling price meets its threshold before theirs. */
   #review(borrower: Borrower): void {
     this.insurer?.protect(borrower);
-    for (;;) {
-      const liquidation = liquidateOnce(this.lender, borrower.loan, this.market.prices, this.liquidators);
-      if (liquidation === undefined) break;
+    let health = this.lender.health(borrower.loan);
+    while (health < 1) {
+      const liquidation = liquidate(this.lender, borrower.loan, this.market.prices, this.liquidators);
       const hadPolicy = this.insurer?.book.policyOf(borrower) !== undefined;
       this.liquidations.push({ hour: this.market.hour, borrower: borrower.person.id, hadPolicy, ...liquidation });
       this.#note(borrower, "liquidated", liquidation.penalty);
       this.insurer?.protect(borrower);
+      health = this.lender.health(borrower.loan);
     }
-    this.#scheduleReview(borrower);
+    this.#schedule.set(borrower, this.insurer?.room(borrower) ?? health);
   }
 
   #receive(visit: Visit): void {
@@ -137,16 +141,7 @@ export class World {
       if (dollars > 0) this.#note(borrower, "borrowed", dollars);
     }
     this.insurer?.serve(borrower, visit);
-    this.#scheduleReview(borrower);
-  }
-
-  /** Most loans are far from any limit at most hours. Leaving them alone until they could reach one changes nothing. */
-  #scheduleReview(borrower: Borrower): void {
-    const { debt, ltv, threshold } = this.lender.standing(borrower.loan);
-    const policy = this.insurer?.book.policyOf(borrower);
-    const limit = policy === undefined ? threshold : threshold - this.#settings.decisioning_params.protect_margin;
-    const room = debt === 0 ? Number.POSITIVE_INFINITY : Math.log(limit / ltv);
-    borrower.safeUntil = policy !== undefined && policy.owed > 0 ? Number.NEGATIVE_INFINITY : this.lender.drift + room;
+    this.#schedule.set(borrower, this.insurer?.room(borrower) ?? this.lender.health(borrower.loan));
   }
 
   #note(borrower: Borrower, event: AgentEvent, dollars?: number): void {

@@ -1,0 +1,95 @@
+import { mean } from "simple-statistics";
+import { describeSample, type Percentiles, percentilesOf, tailRisk } from "../../research/distribution.ts";
+import type { Experiment } from "../inputs/experiment.ts";
+import { FORMAT } from "../inputs/settings.ts";
+import type { ScenarioResult } from "../job.ts";
+import { INCOME_SOURCES } from "../simulation/vault.ts";
+import { at, mapColumns } from "../trajectory.ts";
+import type { ScenarioSummary } from "./scenario-summary.ts";
+
+/** What is kept of a scenario once its files are written. */
+export type Finished = Omit<ScenarioResult, "files">;
+
+/** `summary.json`. */
+export type ExperimentSummary = ReturnType<typeof aggregate>;
+
+/** The scenarios' spread on one day. */
+export interface DailySpread {
+  readonly day: number;
+  readonly excess_return: Percentiles;
+  readonly capital_use: Percentiles;
+}
+
+type NumericField = {
+  [K in keyof ScenarioSummary]: ScenarioSummary[K] extends number ? K : never;
+}[keyof ScenarioSummary];
+
+const POLICY_FIELDS = [
+  ...["applications", "declined", "over_daily_limit", "policies", "promised", "claims", "disbursed", "own_top_ups"],
+  ...["expired", "repaid", "defaulted", "closed_out", "foreclosures"],
+] as const;
+const BORROWER_FIELDS = [
+  ...["liquidations", "liquidations_unprotected", "liquidations_spared"],
+  ...["liquidation_losses", "liquidation_losses_unprotected", "losses_spared"],
+  ...["protection_cost", "borrower_gain", "bad_debt", "bad_debt_unprotected"],
+] as const;
+
+export function scenarioCount({ drawing }: Experiment): number {
+  return drawing?.num_trajectories ?? 1;
+}
+
+export function aggregate(experiment: Experiment, scenarios: readonly ScenarioSummary[]) {
+  const sample = (field: NumericField): number[] => scenarios.map((scenario) => scenario[field]);
+  const meanOf = (field: NumericField): number => mean(sample(field));
+  const returns = (field: NumericField) => ({
+    ...describeSample(sample(field)),
+    tails: [0.95, 0.99].map((confidence) => tailRisk(sample(field), confidence)),
+  });
+  const ruined = scenarios.filter((scenario) => scenario.ruined).length;
+  return {
+    format: FORMAT,
+    manifest: experiment.settings.manifest,
+    scenarios: scenarios.length,
+    complete: scenarios.length === scenarioCount(experiment),
+    warnings: experiment.warnings,
+    initial_value: scenarios[0]?.initial_value ?? 0,
+    return: returns("return"),
+    excess_return: returns("excess_return"),
+    max_drawdown: describeSample(sample("max_drawdown")),
+    ruin: {
+      scenarios: ruined,
+      probability: ruined / scenarios.length,
+      interval: wilsonInterval(ruined, scenarios.length),
+    },
+    capital_use: {
+      mean: meanOf("mean_capital_use"),
+      peak: describeSample(sample("peak_capital_use")),
+      peak_commitment: describeSample(sample("peak_commitment")),
+    },
+    income: mapColumns(INCOME_SOURCES, meanOf),
+    unmet_claims: {
+      scenarios: sample("unmet_claims").filter((count) => count > 0).length,
+      count: describeSample(sample("unmet_claims")),
+      amount: describeSample(sample("unmet_amount")),
+    },
+    policies: mapColumns(POLICY_FIELDS, meanOf),
+    borrowers: mapColumns(BORROWER_FIELDS, meanOf),
+    settings: experiment.settings,
+  };
+}
+
+export function dailySpread(finished: readonly Finished[]): DailySpread[] {
+  return Array.from(finished[0]?.daily.day ?? [], (day, index) => ({
+    day,
+    excess_return: percentilesOf(finished.map(({ daily }) => at(daily.excess_return, index))),
+    capital_use: percentilesOf(finished.map(({ daily }) => at(daily.capital_use, index))),
+  }));
+}
+
+/** The 95% interval for a probability. Unlike the normal approximation, it is sound when nothing was seen to happen. */
+function wilsonInterval(hits: number, trials: number): [low: number, high: number] {
+  const z = 1.959964;
+  const centre = hits + z ** 2 / 2;
+  const spread = z * Math.sqrt((hits * (trials - hits)) / trials + z ** 2 / 4);
+  return [Math.max(0, (centre - spread) / (trials + z ** 2)), Math.min(1, (centre + spread) / (trials + z ** 2))];
+}

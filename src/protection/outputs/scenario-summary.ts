@@ -1,0 +1,99 @@
+import { ASSETS, dot, fromTokens } from "../assets.ts";
+import type { ScenarioRun } from "../scenario.ts";
+import type { Policy } from "../simulation/policy.ts";
+import type { World } from "../simulation/world.ts";
+import { at, HOURS_PER_DAY, returnOf, rises } from "../trajectory.ts";
+
+/** A row of `scenarios.csv`. Amounts are dollars, and ratios are fractions. */
+export type ScenarioSummary = ReturnType<typeof summarize>;
+
+export function summarize(run: ScenarioRun) {
+  const { scenario, insurer, watch } = run;
+  const { vault, book } = insurer;
+  return {
+    scenario: scenario.number,
+    btc_return: returnOf(scenario.trajectory.columns.btc),
+    eth_return: returnOf(scenario.trajectory.columns.eth),
+    rising: rises(scenario.trajectory.columns),
+    ...performanceOf(run),
+    ...insurer.sales.counts,
+    ...businessOf(book.all),
+    ...vault.income,
+    credit_losses: vault.income.credit_losses - book.expectedLoss(),
+    foreground_volume: vault.volume.foreground,
+    background_volume: vault.volume.background,
+    ...benefitOf(run),
+    steps: watch.steps,
+  };
+}
+
+function performanceOf({ scenario: { settings, trajectory }, insurer, watch }: ScenarioRun) {
+  const { btc, eth } = trajectory.columns;
+  const initial = dot(fromTokens(settings.vault_params.initial_capital), [1, at(btc, 0), at(eth, 0)]);
+  const [final, hold] = [insurer.value(), insurer.vault.holdValue()];
+  const ruinedAt = insurer.book.all.reduce(
+    (first, { unmetAt }) => Math.min(first, unmetAt ?? first),
+    watch.depletedAt ?? Number.POSITIVE_INFINITY,
+  );
+  return {
+    initial_value: initial,
+    final_value: final,
+    hold_value: hold,
+    return: final / initial - 1,
+    excess_return: final / hold - 1,
+    max_drawdown: watch.maxDrawdown,
+    ruined: Number.isFinite(ruinedAt),
+    ruin_day: Number.isFinite(ruinedAt) ? ruinedAt / HOURS_PER_DAY : null,
+    mean_capital_use: total(watch.days, (day) => day.capital_use) / watch.days.length,
+    peak_capital_use: watch.peakCapitalUse,
+    peak_commitment: watch.peakCommitment,
+  };
+}
+
+function businessOf(policies: readonly Policy[]) {
+  const count = (test: (policy: Policy) => boolean): number => policies.filter(test).length;
+  return {
+    policies: policies.length,
+    promised: total(policies, ({ terms }) => terms.promised_amount),
+    claims: total(policies, ({ claims }) => claims),
+    disbursed: total(policies, ({ disbursed }) => disbursed),
+    unmet_claims: count(({ unmet }) => unmet > 0),
+    unmet_amount: total(policies, ({ unmet }) => unmet),
+    own_top_ups: total(policies, ({ ownTopUps }) => ownTopUps),
+    expired: count(({ outcome }) => outcome === "expired"),
+    repaid: count(({ outcome }) => outcome === "repaid"),
+    defaulted: count(({ outcome }) => outcome === "defaulted"),
+    closed_out: count(({ outcome }) => outcome === "closed_out"),
+    foreclosures: count(({ foreclosed }) => foreclosed > 0),
+  };
+}
+
+function benefitOf({ world, unprotected, insurer }: ScenarioRun) {
+  const [withVault, without] = [harmIn(world), harmIn(unprotected)];
+  const { open_fees, claim_fees, interest, foreclosure_penalties } = insurer.vault.income;
+  return {
+    liquidations: withVault.liquidations,
+    liquidations_unprotected: without.liquidations,
+    liquidations_spared: without.liquidations - withVault.liquidations,
+    liquidation_losses: withVault.penalties,
+    liquidation_losses_unprotected: without.penalties,
+    losses_spared: without.penalties - withVault.penalties - foreclosure_penalties,
+    protection_cost: open_fees + claim_fees + interest,
+    borrower_gain: withVault.wealth - insurer.book.lent - without.wealth,
+    bad_debt: withVault.badDebt,
+    bad_debt_unprotected: without.badDebt,
+  };
+}
+
+function harmIn(world: World) {
+  return {
+    liquidations: world.liquidations.length,
+    penalties: total(world.liquidations, ({ penalty }) => penalty),
+    badDebt: total(world.liquidations, ({ badDebt }) => badDebt),
+    wealth: total(ASSETS, (asset) => world.holdings(asset).borrowers * world.market.prices[asset]),
+  };
+}
+
+function total<T>(items: readonly T[], amountOf: (item: T) => number): number {
+  return items.reduce((sum, item) => sum + amountOf(item), 0);
+}

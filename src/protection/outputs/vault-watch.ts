@@ -1,0 +1,76 @@
+import { BTC, dot, ETH, perAsset, STABLE } from "../assets.ts";
+import type { Insurer } from "../simulation/insurer.ts";
+import type { Market } from "../simulation/market.ts";
+import { HOURS_PER_DAY, hoursOf } from "../trajectory.ts";
+
+/** The vault at the end of a step. Holdings are tokens, and other amounts are dollars. */
+export type VaultState = ReturnType<typeof stateOf>;
+
+/** Follows the vault through a run: its extremes at every step, and its whole state once a day. */
+export class VaultWatch {
+  readonly days: VaultState[] = [];
+  steps = 0;
+  /** The deepest fall of the vault's value, measured against holding its capital, from an earlier peak. */
+  maxDrawdown = 0;
+  peakCapitalUse = 0;
+  peakCommitment = 0;
+  /** When the value first fell below `ruin_level` times that of the capital, held. */
+  depletedAt: number | undefined;
+
+  readonly #insurer: Insurer;
+  readonly #market: Market;
+  readonly #ruinLevel: number;
+  #peak = 1;
+
+  constructor(insurer: Insurer, market: Market, ruinLevel: number) {
+    this.#insurer = insurer;
+    this.#market = market;
+    this.#ruinLevel = ruinLevel;
+  }
+
+  observe(): void {
+    const { vault, book } = this.#insurer;
+    const { hour, trajectory } = this.#market;
+    const value = this.#insurer.value();
+    const standing = value / vault.holdValue();
+    this.steps++;
+    this.#peak = Math.max(this.#peak, standing);
+    this.maxDrawdown = Math.max(this.maxDrawdown, 1 - standing / this.#peak);
+    this.peakCapitalUse = Math.max(this.peakCapitalUse, capitalUse(this.#insurer));
+    this.peakCommitment = Math.max(this.peakCommitment, (book.lent + book.undrawn) / vault.holdValue());
+    if (standing < this.#ruinLevel) this.depletedAt ??= hour;
+    if (hour % HOURS_PER_DAY === 0 || hour === hoursOf(trajectory))
+      this.days.push(stateOf(this.#insurer, this.#market));
+  }
+}
+
+/** The share of the vault's assets that is lent to borrowers. At 1, it has nothing left for the next claim. */
+function capitalUse({ vault, book: { lent } }: Insurer): number {
+  return lent === 0 ? 0 : lent / (lent + Math.max(0, vault.liquidValue()));
+}
+
+function stateOf(insurer: Insurer, { hour, prices }: Market) {
+  const { vault, book, forecast } = insurer;
+  const value = insurer.value();
+  return {
+    day: hour / HOURS_PER_DAY,
+    btc: prices[BTC],
+    eth: prices[ETH],
+    value,
+    hold_value: vault.holdValue(),
+    excess_return: value / vault.holdValue() - 1,
+    holding_stable: vault.holding(STABLE),
+    holding_btc: vault.holding(BTC),
+    holding_eth: vault.holding(ETH),
+    deployed: dot(
+      perAsset((asset) => vault.deployed(asset)),
+      prices,
+    ),
+    lent: book.lent,
+    undrawn: book.undrawn,
+    capital_use: capitalUse(insurer),
+    live_policies: book.liveCount,
+    forecast_claims: dot(forecast.claims, prices),
+    forecast_foreclosures: dot(forecast.foreclosures, prices),
+  };
+}

@@ -1,0 +1,38 @@
+import { drawTrajectory } from "./draw-trajectory.ts";
+import type { Experiment } from "./inputs/experiment.ts";
+import { VaultWatch } from "./outputs/vault-watch.ts";
+import type { Decide } from "./simulation/approval.ts";
+import type { Insurer } from "./simulation/insurer.ts";
+import { drawPopulation } from "./simulation/population.ts";
+import { type Scenario, World } from "./simulation/world.ts";
+
+/** One trajectory lived through twice, by the same people with the same luck: with the vault, and without it. */
+export interface ScenarioRun {
+  readonly scenario: Scenario;
+  readonly world: World;
+  readonly insurer: Insurer;
+  readonly watch: VaultWatch;
+  readonly unprotected: World;
+}
+
+/** Gives the scenario of each number, counted from 1. */
+export function scenariosOf({ settings, profiles, market, drawing }: Experiment): (number: number) => Scenario {
+  const people = drawPopulation(settings, profiles);
+  return (number) => ({
+    number,
+    settings,
+    people,
+    trajectory: drawing === undefined ? market : drawTrajectory(market, drawing, settings.engine_params.seed, number),
+  });
+}
+
+export function runScenario(scenario: Scenario, decide: Decide): ScenarioRun {
+  const world = new World(scenario, decide);
+  const insurer = world.insurer as Insurer;
+  const watch = new VaultWatch(insurer, world.market, scenario.settings.vault_params.ruin_level);
+  for (const _hour of world.steps()) watch.observe();
+
+  const unprotected = new World(scenario);
+  for (const _hour of unprotected.steps());
+  return { scenario, world, insurer, watch, unprotected };
+}
