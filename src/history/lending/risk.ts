@@ -7,8 +7,6 @@ import { formatTime } from "../../time.ts";
 import { validate } from "../../validate.ts";
 import { eModeSchema, type MarketFile, marketFileSchema, reserveParameters } from "./market-file.ts";
 
-export const RISK_HELP = `Changes to Aave's parameters, as JSON or a file: '{"USDC": {"ltv": 0.75}}'`;
-
 const riskSchema = z
   .object({ eModes: z.array(eModeSchema).optional() }, 'expected a file, or JSON such as {"USDC": {"ltv": 0.75}}')
   .catchall(z.strictObject(reserveParameters.partial().shape));

@@ -1,6 +1,6 @@
 // The gas that the model charges, fitted to the contracts. A test keeps every transaction within 15% of them.
 import type { Amounts } from "../../tokens.ts";
-import type { Account } from "./account.ts";
+import { type Account, isolatedCollateral } from "./account.ts";
 import type { AaveAction } from "./actions.ts";
 
 /** The median. A refusal costs from half of this to three times it, depending on which check fails. */
@@ -17,7 +17,8 @@ export function gasOf(action: AaveAction, before: Account, wallet: Amounts): big
   return BigInt(estimate(action, before) + (paysOut && !wallet[action.token] ? NEW_SLOT : 0));
 }
 
-function estimate(action: AaveAction, { legs, eMode }: Account): number {
+function estimate(action: AaveAction, account: Account): number {
+  const { legs, eMode } = account;
   const collaterals = legs.filter(({ holding }) => holding.isCollateral).length;
   const debts = legs.filter(({ holding }) => holding.isBorrowing).length;
   const health = collaterals * PER_COLLATERAL + debts * PER_DEBT;
@@ -33,8 +34,12 @@ function estimate(action: AaveAction, { legs, eMode }: Account): number {
       );
     case "withdraw":
       return 136_000 + (holding?.isCollateral && debts > 0 ? health : 0);
-    case "borrow":
-      return (holding?.isCollateral ? 135_000 : 149_000) + health + (holding?.debt.index === 0n ? NEW_SLOT : 0);
+    case "borrow": {
+      const newSlots = [holding?.debt.index, isolatedCollateral(account)?.totals.isolatedDebt].filter(
+        (held) => held === 0n,
+      );
+      return (holding?.isCollateral ? 135_000 : 149_000) + health + newSlots.length * NEW_SLOT;
+    }
     case "repay":
       return 137_000;
     case "setCollateral":

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { UserError } from "../../errors.ts";
 import { toCompactJson } from "../../files/json.ts";
 import type { LendingHistory, ReserveUpdate } from "../../history/lending/market-file.ts";
-import { RISK_HELP, warningsAbout, withRisk } from "../../history/lending/risk.ts";
+import { warningsAbout, withRisk } from "../../history/lending/risk.ts";
 import { readLendingHistory } from "../../history/lending/store.ts";
 import { listFeed } from "../list-feed.ts";
 import type { ProtocolSetup } from "../protocol.ts";
@@ -11,11 +11,6 @@ import { AAVE_V3 } from "./actions.ts";
 import { AaveModel } from "./model.ts";
 
 export const aaveSettings = { lending: z.string().optional(), risk: z.unknown().optional() };
-
-export const aaveHelp = {
-  lending: 'An Aave v3 market, from "lending import" or "lending fetch"',
-  risk: RISK_HELP,
-} as const;
 
 export function aaveSetupFrom({
   lending,

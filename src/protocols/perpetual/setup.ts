@@ -13,11 +13,6 @@ const fundingValue = z.union([z.string(), z.number()], "expected a file, or a ra
 
 export const perpetualSettings = { perpetual: z.unknown().optional(), funding: fundingValue.optional() };
 
-export const perpetualHelp = {
-  perpetual: `A token to trade a modelled perpetual on, or JSON with its terms: '{"token": "WETH", "fee": 0.0002}'`,
-  funding: "The perpetual's funding: a file or folder in Binance's format, or a rate per 8 hours such as 0.01%",
-} as const;
-
 const fraction = (fallback: number) => numberValue(z.number().min(0).max(1)).default(fallback);
 
 const marketSchema = z

@@ -1,0 +1,79 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { perpetualSetupFrom } from "../../../src/protocols/perpetual/setup.ts";
+import { userErrorOf } from "../../support/errors.ts";
+import { scratchFolder } from "../../support/scratch.ts";
+
+const MIDNIGHT = Date.UTC(2024, 0, 5) / 1000;
+const HEADER = "calc_time,funding_interval_hours,last_funding_rate";
+const row = (hour, rate, interval = 8, off = 0) => `${(MIDNIGHT + hour * 3600) * 1000 + off},${interval},${rate}`;
+
+function fileOf(lines, name = "funding.csv", folder = scratchFolder()) {
+  writeFileSync(join(folder, name), `${lines.join("\n")}\n`);
+  return join(folder, name);
+}
+
+const setupOf = (funding) => perpetualSetupFrom({ perpetual: "WETH", funding });
+
+/** The payments in the day after `hour`, as [hour, rate]. */
+function paymentsOf(funding, hour = -1) {
+  const [feed] = setupOf(funding).feeds(MIDNIGHT + hour * 3600);
+  const payments = [];
+  while (feed.nextTime <= MIDNIGHT + (hour + 24) * 3600)
+    payments.push([(feed.nextTime - MIDNIGHT) / 3600, feed.next().rate]);
+  return payments;
+}
+
+describe("funding", () => {
+  it("reads Binance's file, whose times are a little off the hour and whose interval can change", () => {
+    const path = fileOf([HEADER, row(0, "0.00010000", 8, 7), row(8, "-2.5E-5", 8, -3), row(12, "0.0003", 4)]);
+    expect(paymentsOf(path)).to.deep.equal([
+      [0, 0.0001],
+      [8, -0.000025],
+      [12, 0.0003],
+    ]);
+    expect(paymentsOf(path, 8)).to.deep.equal([[12, 0.0003]]);
+    expect(setupOf(path).coverage).to.deep.equal([
+      { source: path, from: MIDNIGHT - 8 * 3600, to: MIDNIGHT + 16 * 3600 - 1 },
+    ]);
+  });
+
+  it("reads a folder of months, and percentages with the newest first", () => {
+    const folder = scratchFolder();
+    fileOf([HEADER, row(16, 0.0003)], "a.csv", folder);
+    fileOf(["Time,Funding Rate", "2024-01-05 08:00:00,-0.020000%", "2024-01-05 00:00:00,0.010000%"], "b.csv", folder);
+    expect(paymentsOf(folder)).to.deep.equal([
+      [0, 0.0001],
+      [8, -0.0002],
+      [16, 0.0003],
+    ]);
+  });
+
+  it("pays a stated rate every eight hours from midnight", () => {
+    expect(paymentsOf("0.01%", 8)).to.deep.equal([
+      [16, 0.0001],
+      [24, 0.0001],
+      [32, 0.0001],
+    ]);
+  });
+
+  it("names a missing payment", async () => {
+    expect(await userErrorOf(() => setupOf(fileOf([HEADER, row(0, 0), row(16, 0)])))).to.include(
+      "line 3: there is no funding rate between 2024-01-05T00:00:00Z and 2024-01-05T16:00:00Z",
+    );
+  });
+
+  it("is never assumed, and refuses a rate in the wrong unit", async () => {
+    expect(await userErrorOf(() => setupOf(undefined))).to.include("Give --funding");
+    expect(await userErrorOf(() => setupOf("10%"))).to.include("over 5% every 8 hours");
+    expect(await userErrorOf(() => setupOf(fileOf([HEADER, row(0, 0.75)])))).to.match(/line 2.*over 5%/);
+    expect(await userErrorOf(() => setupOf(fileOf([HEADER])))).to.include("holds no funding rates");
+    expect(await userErrorOf(() => perpetualSetupFrom({ funding: 0 }))).to.include("--funding needs --perpetual");
+  });
+
+  it("is part of the content hash", () => {
+    const [a, b, c] = [0.0001, 0.0001, 0.0002].map((rate) => setupOf(fileOf([HEADER, row(0, rate)])).contentHash);
+    expect([a === b, a === c]).to.deep.equal([true, false]);
+  });
+});

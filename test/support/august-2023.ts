@@ -1,0 +1,31 @@
+// Polygon, 14–17 August 2023, from Demeter's files.
+import { readdirSync, readFileSync } from "node:fs";
+import { dataPath } from "./data.ts";
+
+export const BRIDGED_USDC = "0x2791bca1f2de4661ed88a30c99a7a9449aa84174";
+export const WETH = "0x7ceb23fd6bc0add59e62ac25578270cff1b9f619";
+export const AUGUST_14 = Date.UTC(2023, 7, 14) / 1000;
+export const AUGUST_18 = Date.UTC(2023, 7, 18) / 1000;
+
+export function demeterFiles(pattern) {
+  const names = readdirSync(dataPath("exports/demeter")).filter((name) => pattern.test(name));
+  return names.sort().map((name) => dataPath("exports/demeter", name));
+}
+
+/** Read without the code under test: each row's time, then its numbers. */
+function rowsOf(pattern) {
+  return demeterFiles(pattern)
+    .flatMap((path) => readFileSync(path, "utf8").trim().split("\n").slice(1))
+    .map((line) => line.split(","))
+    .map(([time, ...cells]) => [Date.parse(`${time}Z`) / 1000, ...cells.map(Number)]);
+}
+
+export function recordedRates(address) {
+  return rowsOf(new RegExp(`aave_v3-${address}`)).map(([time, supplyRate, , , supplyIndex, borrowIndex]) => {
+    return { time, supplyRate, supplyIndex, borrowIndex };
+  });
+}
+
+export function recordedPrices() {
+  return rowsOf(/^price_/).map(([time, price]) => ({ time, price }));
+}
