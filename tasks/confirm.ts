@@ -1,4 +1,4 @@
-import { createInterface } from "node:readline/promises";
+import { createInterface } from "node:readline";
 import { UserError } from "../src/errors.ts";
 
 export const YES_HELP = "Send without asking";
@@ -19,9 +19,10 @@ export async function confirm(
     throw new UserError("Nothing was sent: there is no terminal in which to confirm. Add --yes to go ahead.");
   }
   const prompt = createInterface({ input, output });
-  // Ctrl-C and Ctrl-D close the prompt without an answer.
-  const closed = new Promise<string>((resolve) => prompt.once("close", () => resolve("")));
-  const answer = await Promise.race([prompt.question(`${question} [y/N] `).catch(() => ""), closed]);
+  const answer = await new Promise<string>((resolve) => {
+    // Ctrl-C and Ctrl-D close the prompt without an answer.
+    prompt.once("close", () => resolve("")).question(`${question} [y/N] `, resolve);
+  });
   prompt.close();
   if (!/^y(es)?$/i.test(answer.trim())) throw new UserError("Cancelled. Nothing was sent.");
 }
