@@ -19,7 +19,7 @@ export type Condition = (variables: ConditionVariables) => boolean;
 type Term = (variables: ConditionVariables) => number;
 type Operators<Result> = ReadonlyMap<string, (left: number, right: number) => Result>;
 
-const MAX_LENGTH = 1000;
+const MAX_LENGTH = 500;
 const TOKEN = /(?:\d[\d_]*\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z_]\w*|\*\*|[<>=!]=|\S/gi;
 
 const COMPARISONS: Operators<boolean> = new Map([

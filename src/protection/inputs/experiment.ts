@@ -7,7 +7,7 @@ import { missingDirection } from "../draw-trajectory.ts";
 import { hoursOf, type Trajectory } from "../trajectory.ts";
 import { MARKET_FILES, readHistory, readTrajectory } from "./market-tables.ts";
 import { type Profile, readProfiles } from "./profiles.ts";
-import { type Settings, settingsSchema, type TrajectorySettings } from "./settings.ts";
+import { formatSchema, type Settings, settingsSchema, type TrajectorySettings } from "./settings.ts";
 
 export const SETTINGS_FILE = "experiment.yaml";
 export const PROFILES_FILE = "profiles.csv";
@@ -26,7 +26,9 @@ export interface Experiment {
 export async function readExperiment(folder: string, seed?: number): Promise<Experiment> {
   const inputs = join(folder, "inputs");
   const path = findSettings(inputs, folder);
-  const settings = validate(settingsSchema, readDocument(path), inFile(path));
+  const document = readDocument(path);
+  validate(formatSchema, document, inFile(path));
+  const settings = validate(settingsSchema, document, inFile(path));
   if (seed !== undefined) settings.engine_params.seed = seed;
   const profiles = readProfiles(join(inputs, PROFILES_FILE));
 

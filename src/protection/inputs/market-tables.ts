@@ -83,7 +83,8 @@ export function hourlyClock(tables: readonly [Timeline<never>, ...Timeline<never
   if (fresh < clock.length) {
     warn(`${path} has no row for ${clock.length - fresh} of its ${clock.length} hours. They keep the prices before.`);
   }
-  if (fresh < used.length) warn(`${path} has ${used.length - fresh} rows between hours, which are not simulated.`);
+  if (fresh < used.length)
+    warn(`${path} has ${used.length - fresh} of its rows between hours, where they are not simulated.`);
   return clock;
 }
 

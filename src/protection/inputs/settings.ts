@@ -35,6 +35,8 @@ export const policyType = z.enum(["OCL", "EC"], "must be OCL or EC");
 export const disbursements = count(1, 100);
 export const duration = positive.max(MAX_DAYS, `must be at most ${MAX_DAYS} days`);
 
+const format = z.literal(FORMAT, `this version of Tickproof reads format ${FORMAT}. Upgrade it`).default(FORMAT);
+
 const manifest = z.strictObject({
   id: text,
   date: text,
@@ -209,29 +211,29 @@ const engine = z.strictObject({
   seed: count(0, MAX_SEED).default(DEFAULT_SEED),
 });
 
+/** Checked first, since a newer format would otherwise be refused for its new keys. */
+export const formatSchema = z.object({ format }, "must hold the experiment's sections, such as manifest");
+
 export const settingsSchema = z
-  .strictObject(
-    {
-      format: z.literal(FORMAT, `this version reads format ${FORMAT} only. Upgrade Tickproof`).default(FORMAT),
-      manifest,
-      price_trajectories_params: priceTrajectories.optional(),
-      behavior_params: behavior,
-      population_params: population,
-      user_traffic_params: distribution(between(0, 10 * MAX_BORROWERS)),
-      lending_market_params: z.strictObject({
-        defi_backend: z.strictObject({ aave_v3: eachOf(RESERVE_NAMES, reserve) }),
-      }),
-      trading_market_params: tradingMarket,
-      decisioning_params: decisioning,
-      pricing_params: pricing,
-      vault_params: vault,
-      portfolio_params: portfolio,
-      buffer_strategy_params: bufferStrategy,
-      mm_router_params: router,
-      engine_params: engine,
-    },
-    "must hold the experiment's sections, such as manifest",
-  )
+  .strictObject({
+    format,
+    manifest,
+    price_trajectories_params: priceTrajectories.optional(),
+    behavior_params: behavior,
+    population_params: population,
+    user_traffic_params: distribution(between(0, 10 * MAX_BORROWERS)),
+    lending_market_params: z.strictObject({
+      defi_backend: z.strictObject({ aave_v3: eachOf(RESERVE_NAMES, reserve) }),
+    }),
+    trading_market_params: tradingMarket,
+    decisioning_params: decisioning,
+    pricing_params: pricing,
+    vault_params: vault,
+    portfolio_params: portfolio,
+    buffer_strategy_params: bufferStrategy,
+    mm_router_params: router,
+    engine_params: engine,
+  })
   .check(
     rule(
       "price_trajectories_params",

@@ -46,7 +46,7 @@ behavior_params:
       delta_range: [0.00, 0.05]
       condition: "current_ltv > (max_ltv - delta)"
     - prct: 40
-      delta_range: [0.05, 0.20]
+      delta_range: [0.05, 0.25]
       condition: "current_ltv > (max_ltv - delta) and debt > 5000"
   default_rates: # the chance that a debt to the vault goes unpaid, for four equal credit classes in each cohort
     S: [0.005, 0.022, 0.044, 0.188]
@@ -114,7 +114,7 @@ pricing_params:
       foreclosure_penalty: 0.025
 
 vault_params:
-  initial_capital: { stable: 5000000, btc: ${roundTokens(500_000 / prices.btc)}, eth: ${roundTokens(500_000 / prices.eth)} } # tokens
+  initial_capital: { stable: 5000000, btc: 0, eth: 0 } # tokens
   ruin_level: 0.5 # ruin is an unmet claim, or a value below this share of the starting capital, held
 
 portfolio_params: # how the vault forecasts what a drop in prices would cost it
@@ -143,10 +143,6 @@ engine_params:
   concat_files_every: 10 # rewrite the aggregate tables after this many scenarios
   seed: ${DEFAULT_SEED}
 `;
-}
-
-function roundTokens(amount: number): number {
-  return Number(amount.toPrecision(2));
 }
 
 export const PROFILES_TEMPLATE = `supply_stable,supply_btc,supply_eth,borrow_stable,borrow_btc,borrow_eth,weight

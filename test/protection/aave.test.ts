@@ -1,0 +1,135 @@
+import { expect } from "chai";
+import { encodeFunctionData, erc20Abi, maxUint256, numberToHex, parseEventLogs } from "viem";
+import { Reverted } from "../../src/chain/revert.ts";
+import { SimulatedChain } from "../../src/chain/simulated-chain.ts";
+import { toUnits, toWhole } from "../../src/math/units.ts";
+import { ASSETS, perAsset, RESERVE_NAMES } from "../../src/protection/assets.ts";
+import { World } from "../../src/protection/simulation/world.ts";
+import { poolAbi } from "../../src/protocols/aave-v3/abi.ts";
+import { contractAt, installAave } from "../../src/protocols/aave-v3/install.ts";
+import { reserve } from "../support/lending.ts";
+import { BUSY, STORM, scenarioWith } from "./fixtures.ts";
+
+const DECIMALS = [6, 8, 18];
+const ORACLE_DECIMALS = 8;
+/** Aave rounds to the token's smallest unit, and averages the thresholds of mixed collateral to a basis point. */
+const [DOLLARS, HEALTH] = [0.01, 2e-4];
+
+/** The first loan of each sort that a run liquidates, as it stood just before, with what the run then did to it. */
+function sampleLiquidations(scenario) {
+  const world = new World(scenario);
+  const samples = new Map();
+  let before = [];
+  for (const hour of world.steps()) {
+    const liquidated = Map.groupBy(
+      world.liquidations.filter((record) => record.hour === hour),
+      (record) => record.borrower,
+    );
+    for (const [id, records] of liquidated) {
+      const sort = records.map((record) => {
+        const share = record.badDebt > 0 ? "bad debt" : record.health > 0.95 ? "half" : "all";
+        return `${RESERVE_NAMES[record.debtAsset]} for ${RESERVE_NAMES[record.collateralAsset]}: ${share}`;
+      });
+      if (samples.has(sort.join(", then "))) continue;
+      samples.set(sort.join(", then "), {
+        collateral: perAsset((asset) => world.lender.collateralOf(before[id - 1], asset)),
+        debt: perAsset((asset) => world.lender.debtOf(before[id - 1], asset)),
+        prices: [...world.market.prices],
+        records,
+      });
+    }
+    before = world.borrowers.map(({ loan }) => structuredClone(loan));
+  }
+  return samples;
+}
+
+describe("the protection simulator's liquidations, on Aave's own contracts", () => {
+  const scenario = scenarioWith(BUSY, STORM);
+  const samples = sampleLiquidations(scenario);
+  let [chain, pool, oracle, tokens] = [];
+  let users = 0;
+
+  const send = (user, functionName, ...args) =>
+    chain.send(user, { to: pool, data: encodeFunctionData({ abi: poolAbi, functionName, args }) });
+  const account = (user) =>
+    chain.client.readContract({ address: pool, abi: poolAbi, functionName: "getUserAccountData", args: [user] });
+
+  async function setPrices(prices) {
+    for (const asset of ASSETS)
+      await oracle.send("setAssetPrice", tokens[asset], toUnits(prices[asset], ORACLE_DECIMALS));
+  }
+
+  async function supply(user, asset, amount) {
+    await send(chain.admin, "supply", tokens[asset], toUnits(amount, DECIMALS[asset]), user, 0);
+  }
+
+  /** Aave opens no unhealthy loan, so the collateral is dear while it is taken out. */
+  async function openLoan({ collateral, debt, prices }) {
+    const user = numberToHex(0xb0440 + users++, { size: 20 });
+    await setPrices(perAsset((asset) => prices[asset] * (collateral[asset] > 0 ? 10 : 1)));
+    for (const asset of ASSETS) if (collateral[asset] > 0) await supply(user, asset, collateral[asset]);
+    for (const asset of ASSETS) {
+      if (debt[asset] > 0)
+        await send(user, "borrow", tokens[asset], toUnits(debt[asset], DECIMALS[asset]), 2n, 0, user);
+    }
+    await setPrices(prices);
+    return user;
+  }
+
+  before(async () => {
+    const listed = ASSETS.map((asset) => {
+      const terms = scenario.settings.lending_market_params.defi_backend.aave_v3[RESERVE_NAMES[asset]];
+      return reserve(RESERVE_NAMES[asset], DECIMALS[asset], {
+        ltv: terms.max_ltv,
+        liquidationThreshold: terms.liq_threshold,
+        liquidationBonus: terms.liq_penalty,
+        liquidationProtocolFee: 0,
+      });
+    });
+    chain = await SimulatedChain.start(STORM.start, listed);
+    tokens = RESERVE_NAMES.map((symbol) => chain.addressOf(symbol));
+    const contracts = await installAave(
+      chain,
+      listed.map((terms, asset) => ({ ...terms, address: tokens[asset] })),
+    );
+    pool = contracts.pool;
+    oracle = contractAt(chain, "mocks/oracle/PriceOracle", contracts.oracle);
+    for (const asset of ASSETS) {
+      await chain.credit(chain.admin, { [RESERVE_NAMES[asset]]: toUnits(1e10, DECIMALS[asset]) });
+      const data = encodeFunctionData({ abi: erc20Abi, functionName: "approve", args: [pool, maxUint256] });
+      await chain.send(chain.admin, { to: tokens[asset], data });
+      await supply(chain.admin, asset, 1e9);
+    }
+  });
+
+  after(() => chain.close());
+
+  it("are sampled across every collateral, both close factors, repeats and bad debt", () => {
+    const sorts = [...samples.keys()].join("; ");
+    for (const part of ["for STABLE", "for WBTC", "for WETH", "half", "all", "then", "bad debt"]) {
+      expect(sorts).to.include(part);
+    }
+  });
+
+  for (const [sort, sample] of samples) {
+    it(`agree on ${sort}`, async () => {
+      const user = await openLoan(sample);
+      const liquidate = ({ collateralAsset, debtAsset }) =>
+        send(chain.admin, "liquidationCall", tokens[collateralAsset], tokens[debtAsset], user, maxUint256, false);
+      const gap = (units, amount, asset) => (toWhole(units, DECIMALS[asset]) - amount) * sample.prices[asset];
+
+      for (const record of sample.records) {
+        expect(toWhole((await account(user))[5], 18)).to.be.closeTo(record.health, HEALTH);
+        const { logs } = await liquidate(record);
+        const [{ args }] = parseEventLogs({ abi: poolAbi, logs, eventName: "LiquidationCall" });
+        expect(gap(args.debtToCover, record.repaid, record.debtAsset)).to.be.closeTo(0, DOLLARS);
+        expect(gap(args.liquidatedCollateralAmount, record.seized, record.collateralAsset)).to.be.closeTo(0, DOLLARS);
+      }
+
+      const last = sample.records.at(-1);
+      const [collateral, debt] = await account(user);
+      expect(collateral === 0n ? toWhole(debt, ORACLE_DECIMALS) : 0).to.be.closeTo(last.badDebt, DOLLARS);
+      expect(await liquidate(last).catch((error) => error), "a further liquidation").to.be.instanceOf(Reverted);
+    });
+  }
+});

@@ -1,0 +1,202 @@
+import { expect } from "chai";
+import { ETH, STABLE } from "../../src/protection/assets.ts";
+import { ETH_FOR_STABLE, LONE_BORROWER, profile, simulate, stepped, trajectory } from "./fixtures.ts";
+
+const EXACT = 1e-6;
+
+// 50 ETH at $2,000 stand behind a debt of $75,000. The liquidation threshold is 0.83, and a claim is due above 0.81.
+const DEBT = 75_000;
+const PROMISE = DEBT / 0.83 - DEBT;
+const CLAIM = PROMISE / 3;
+/** An LTV of 0.75 is not above 0.80 − 0.05 in decimals, but might be in floats, so all the near tranches cost 1%. */
+const FEES = { "pricing_params.tokens.eth.open_fee": [0.002, 0.005, 0.01, 0.01] };
+const OPEN_FEE = PROMISE * 0.01;
+const DEFAULTS = { "behavior_params.default_rates.M": [1, 1, 1, 1], "behavior_params.default_rates_stress_factor": 1 };
+
+const grown = (dollars, hours) => dollars * 1.25 ** (hours / 8760);
+
+function follow(prices, changes = {}, columns = {}) {
+  const path = trajectory(264, { eth: stepped({ 0: 2000, ...prices }), ...columns });
+  const run = simulate({ ...LONE_BORROWER, ...FEES, ...changes }, path, [ETH_FOR_STABLE]);
+  const [borrower] = run.world.borrowers;
+  return { ...run, policy: run.policies[0], borrower, loan: run.world.lender.standing(borrower.loan) };
+}
+
+describe("one borrower, worked out by hand", () => {
+  // At $1,840 the LTV is 0.815. One claim brings it to 0.772. The vault has no ETH, and buys it at 1% slippage.
+  const DIP = { 10: 1840 };
+  const delivered = CLAIM * (1 - 0.0075);
+
+  it("pays only the opening fee when the policy is never used", () => {
+    const { policy, summary } = follow({});
+    expect(policy).to.include({ outcome: "expired", boughtAt: 0, endedAt: 240, claims: 0 });
+    expect(policy.terms.promised_amount).to.be.closeTo(15_361.445783, EXACT);
+    expect(summary.final_value).to.be.closeTo(200_000 + OPEN_FEE, EXACT);
+  });
+
+  it("buys, claims, and repays at expiry", () => {
+    const { policy, summary, borrower, loan } = follow(DIP);
+    const owed = grown(CLAIM, 230);
+    expect(policy).to.include({ outcome: "repaid", endedAt: 240, claims: 1 });
+    expect(loan.collateral).to.be.closeTo(50 * 1840 + delivered, EXACT);
+    expect(borrower.wallet[STABLE]).to.be.closeTo(DEBT - OPEN_FEE - owed, EXACT);
+    expect(summary.final_value).to.be.closeTo(200_000 + OPEN_FEE - delivered * 1.01 + owed, EXACT);
+    expect(summary.interest).to.be.closeTo(owed - CLAIM, EXACT);
+    expect(summary.claim_fees).to.be.closeTo(CLAIM * 0.0075, EXACT);
+    expect(summary.foreground_slippage).to.be.closeTo(-delivered * 0.01, EXACT);
+  });
+
+  it("repays at the first visit after the price recovers", () => {
+    const { policy, summary } = follow({ ...DIP, 30: 2000 });
+    expect(policy).to.include({ outcome: "repaid", endedAt: 48 });
+    expect(summary.final_value).to.be.closeTo(200_000 + OPEN_FEE - delivered * 1.01 + grown(CLAIM, 38), EXACT);
+  });
+
+  it("buys, claims, defaults, and is foreclosed", () => {
+    const { policy, summary, loan } = follow(DIP, DEFAULTS);
+    const owed = grown(CLAIM, 230);
+    const taken = (DEBT + owed) / (1 - 0.025);
+    // The vault repays the lender from its cash, then sells $82,000 of ETH at leisure: a medium trade, at 0.17%.
+    const sold = taken * (1 - 0.0002 - 0.0015);
+    expect(policy).to.include({ outcome: "defaulted", endedAt: 240, loss: 0 });
+    expect(policy.foreclosed).to.be.closeTo(taken, EXACT);
+    expect(summary.foreclosure_penalties).to.be.closeTo(taken * 0.025, EXACT);
+    expect(loan.debt).to.equal(0);
+    expect(loan.collateral).to.be.closeTo(50 * 1840 + delivered - taken, EXACT);
+    expect(summary.final_value).to.be.closeTo(200_000 + OPEN_FEE - delivered * 1.01 - DEBT + sold, EXACT);
+  });
+
+  it("sells seized collateral at once when the vault lacks the cash to repay the lender", () => {
+    const capital = { "vault_params.initial_capital.stable": 10_000 };
+    const { summary } = follow(DIP, { ...DEFAULTS, ...capital });
+    const cash = 10_000 + OPEN_FEE - delivered * 1.01;
+    const soldAtOnce = (DEBT - cash) / 0.99;
+    const soldLater = (DEBT + grown(CLAIM, 230)) / 0.975 - soldAtOnce;
+    expect(summary.foreground_slippage).to.be.closeTo(-(delivered + soldAtOnce) * 0.01, EXACT);
+    expect(summary.final_value).to.be.closeTo(soldLater * (1 - 0.0002 - 0.0005), EXACT);
+  });
+
+  // At $1,480 the loan takes all three claims at once, and is still past the liquidation threshold.
+  const CRASH = { 10: 1480 };
+  const afterClaims = 50 * 1480 + 3 * delivered;
+
+  it("closes out an OCL policy at a loss when a crash leaves less equity than is owed", () => {
+    const { policy, summary, loan } = follow(CRASH);
+    expect(policy).to.include({ outcome: "closed_out", endedAt: 10, claims: 3, penalty: 0 });
+    expect(summary.credit_losses).to.be.closeTo(afterClaims - DEBT - PROMISE, EXACT);
+    expect(loan).to.include({ collateral: 0, debt: 0 });
+    expect(summary.liquidations).to.equal(0);
+  });
+
+  it("lets an EC policy run through the same crash, and its liquidation, to repayment", () => {
+    const { policy, world, summary } = follow(CRASH, { "decisioning_params.policy_type": "EC" });
+    expect(policy).to.include({ outcome: "repaid", endedAt: 240, loss: 0 });
+    expect(world.liquidations).to.have.length(1);
+    expect(world.liquidations[0].health).to.be.closeTo((afterClaims * 0.83) / DEBT, 1e-12);
+    expect(world.liquidations[0].seized).to.be.closeTo((DEBT * 0.5 * 1.05) / 1480, 1e-9);
+    expect(summary.final_value).to.be.closeTo(200_000 + OPEN_FEE - 3 * delivered * 1.01 + grown(PROMISE, 230), EXACT);
+  });
+
+  it("writes off a defaulted EC loan that has no collateral left", () => {
+    const { policy, summary } = follow({ ...CRASH, 20: 500 }, { ...DEFAULTS, "decisioning_params.policy_type": "EC" });
+    expect(policy).to.include({ outcome: "defaulted", foreclosed: 0 });
+    expect(summary.credit_losses).to.be.closeTo(-grown(PROMISE, 230), EXACT);
+    expect(summary.bad_debt).to.be.greaterThan(0);
+  });
+
+  it("counts the liquidation and the penalty that the borrower was spared", () => {
+    // At $1,790 the unprotected LTV is 0.838, so half of the debt is liquidated at a penalty of 5%.
+    const { summary } = follow({ 10: 1790 });
+    expect(summary).to.include({ liquidations: 0, liquidations_unprotected: 1, liquidations_spared: 1 });
+    expect(summary.losses_spared).to.be.closeTo(DEBT * 0.5 * 0.05, EXACT);
+    const cost = OPEN_FEE + CLAIM * 0.0075 + grown(CLAIM, 230) - CLAIM;
+    expect(summary.protection_cost).to.be.closeTo(cost, EXACT);
+    expect(summary.borrower_gain).to.be.closeTo(DEBT * 0.5 * 0.05 - cost, EXACT);
+  });
+
+  it("pays what it has of a claim that is too large, and is ruined", () => {
+    const { policy, summary } = follow(DIP, { "vault_params.initial_capital.stable": 1000 });
+    const lent = (1000 + OPEN_FEE) / 1.01 / (1 - 0.0075);
+    expect(policy.disbursed).to.be.closeTo(lent, EXACT);
+    expect(summary.unmet_amount).to.be.closeTo(CLAIM - lent, EXACT);
+    expect(summary).to.include({ unmet_claims: 1, ruined: true, ruin_day: 10 / 24 });
+  });
+
+  it("adds the borrower's own collateral when the claim is not used", () => {
+    const { policy, borrower } = follow(DIP, { "behavior_params.useclaim_proba": 0 });
+    expect(policy).to.include({ outcome: "expired", claims: 0 });
+    expect(borrower.wallet[ETH]).to.be.closeTo(-50 - CLAIM / 1840, 1e-9);
+  });
+
+  it("compounds the lender's interest on both sides of the loan", () => {
+    const { loan } = follow({}, {}, { stable_borrow_rate: stepped({ 0: 0.1, 100: 0.3 }), eth_supply_rate: 0.02 });
+    expect(loan.debt).to.be.closeTo(DEBT * Math.exp((0.1 * 100 + 0.3 * 164) / 8760), EXACT);
+    expect(loan.collateral).to.be.closeTo(100_000 * Math.exp((0.02 * 264) / 8760), EXACT);
+  });
+
+  it("charges the fee of the tranche that the LTV falls in", () => {
+    const tranches = [0.6, 0.66, 0.72, 0.78].map((ltv) => {
+      const changes = {
+        "behavior_params.ltvs.WETH": ltv,
+        "pricing_params.tokens.eth.open_fee": [0.01, 0.02, 0.03, 0.04],
+      };
+      const { policy } = follow({}, changes);
+      return Number((policy.openFee / policy.terms.promised_amount).toFixed(9));
+    });
+    expect(tranches).to.deep.equal([0.01, 0.02, 0.03, 0.04]);
+  });
+
+  it("declines a loan too near max_ltv, and a promise past the daily limit", () => {
+    expect(follow({}, { "behavior_params.ltvs.WETH": 0.795 }).summary).to.include({ policies: 0, declined: 1 });
+    const limited = follow({}, { "decisioning_params.daily_limit": PROMISE - 1 });
+    expect(limited.summary).to.include({ policies: 0, over_daily_limit: 1 });
+  });
+
+  it("covers STABLE collateral only once it has a price list", () => {
+    const rally = trajectory(48, { eth: stepped({ 0: 2000, 5: 2250 }) });
+    const short = [profile([1, 0, 0], [0, 0, 1])];
+    expect(simulate(LONE_BORROWER, rally, short).summary).to.include({ policies: 0, declined: 1 });
+    const stable = { open_fee: [0, 0, 0, 0], interest_rate: 0, claim_fee: 0, foreclosure_penalty: 0 };
+    const { policies } = simulate({ ...LONE_BORROWER, "pricing_params.tokens.stable": stable }, rally, short);
+    expect(policies[0]).to.include({ asset: STABLE, claims: 1 });
+  });
+
+  describe("and the vault's treasury", () => {
+    const ethByDay = ({ watch }) => watch.days.map((day) => day.holding_eth);
+
+    it("buys for a claim that a 1% drop would bring, keeps it inside the band, and sells it beyond", () => {
+      // A claim is due below $1,851.85. That is 0.4% under $1,860, 2% under $1,890, and 5% under $1,950.
+      const held = ethByDay(follow({ 24: 1860, 48: 1890, 72: 1950 }));
+      const needed = (delivered * 1.05) / (1860 * 0.99);
+      expect(held[0]).to.equal(0);
+      expect(held[1]).to.be.closeTo(needed, 1e-9);
+      expect(held[2]).to.equal(held[1]);
+      expect(held[3]).to.equal(0);
+    });
+
+    it("pays a foreseen claim from the buffer, with no foreground trade", () => {
+      const { summary } = follow({ 5: 1860, 10: 1845 });
+      expect(summary).to.include({ claims: 1, foreground_volume: 0 });
+    });
+
+    it("raises the cash for a foreclosure a day before expiry, and buys its capital back afterwards", () => {
+      const { watch } = follow(DIP, { "vault_params.initial_capital": { stable: 0, btc: 10, eth: 0 } });
+      expect(watch.days[8].holding_stable).to.be.closeTo(0, EXACT);
+      expect(watch.days[9].holding_stable).to.be.closeTo(DEBT * 0.95, EXACT);
+      expect(watch.days[11].holding_stable).to.be.lessThan(200);
+      expect(watch.days[11].holding_btc).to.be.closeTo(10, 0.02);
+    });
+
+    it("lends the middle of its band to the money market, and earns the supply rate", () => {
+      const { summary, watch } = follow({}, {}, { stable_supply_rate: 0.05 });
+      const deposit = (200_000 + OPEN_FEE) * 0.875;
+      expect(watch.days[0].deployed).to.be.closeTo(deposit, EXACT);
+      expect(summary.yield).to.be.closeTo(deposit * Math.expm1((0.05 * 264) / 8760), EXACT);
+    });
+
+    it("takes no more of a pool than max_participation", () => {
+      const { deployed } = follow({}, { "mm_router_params.pool_sizes.stable": 950_000 }).watch.days[0];
+      expect(deployed / (deployed + 950_000)).to.be.closeTo(0.05, 1e-12);
+    });
+  });
+});
