@@ -1,5 +1,5 @@
-import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { Inflate } from "pako";
 import { UserError } from "../errors.ts";
 import { fileError } from "./file-error.ts";
 
@@ -23,13 +23,20 @@ export function fileSize(path: string): number {
 export function* byteChunks(path: string, onBytes?: OnBytes): Generator<Buffer, void> {
   const [head] = storedChunks(path);
   if (head?.[0] !== 0x1f || head[1] !== 0x8b) return yield* storedChunks(path, onBytes);
-  let bytes: Buffer;
-  try {
-    bytes = gunzipSync(readFileSync(path));
-  } catch {
+  // Node's own zlib streams only asynchronously.
+  const inflator = new Inflate();
+  const unpacked: Buffer[] = [];
+  inflator.onData = (bytes) => unpacked.push(Buffer.from(bytes));
+  for (const chunk of storedChunks(path, onBytes)) {
+    inflator.push(chunk);
+    if (inflator.err !== 0) break;
+    yield* unpacked.splice(0);
+  }
+  if (!inflator.ended) inflator.push(new Uint8Array(), true);
+  if (inflator.err !== 0) {
     throw new UserError(`${path} is a damaged or incomplete gzip file. Download or compress it again.`);
   }
-  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+  yield* unpacked;
 }
 
 function* storedChunks(path: string, onBytes?: OnBytes): Generator<Buffer, void> {

@@ -10,12 +10,15 @@ const SERIAL_DATE = /^(3[7-9]|[4-6]\d|7[0-2])\d{3}([.,]\d+)?$/;
 export class Conventions {
   readonly path: string;
   readonly separator: string;
+  /** What the file's rows are counted as, in a message. */
+  readonly unit: string;
   readonly #scan: Scan;
   readonly #marks = new Map<number, DecimalMark | undefined>();
   readonly #orders = new Map<number, DateOrder | undefined>();
   readonly #serials = new Map<number, boolean | undefined>();
 
-  constructor(path: string, separator: string, scan: Scan) {
+  constructor(path: string, separator: string, scan: Scan, unit = "line") {
+    this.unit = unit;
     this.path = path;
     this.separator = separator;
     this.#scan = scan;

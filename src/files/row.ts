@@ -110,7 +110,7 @@ export class Row {
   /** An error about one cell, or with no column about the whole row. */
   error(column: Column | undefined, message: string): UserError {
     const cell = column === undefined ? "" : `, column ${column.name || column.index + 1}`;
-    return new UserError(`${this.#file.path} line ${this.line}${cell}: ${message}`);
+    return new UserError(`${this.#file.path} ${this.#file.unit} ${this.line}${cell}: ${message}`);
   }
 
   #plain(column: Column, text: string, isWhole: boolean): string {

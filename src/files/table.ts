@@ -1,8 +1,9 @@
 // The one reader for every CSV file, as people really save them. It streams, and is synchronous.
 import { UserError } from "../errors.ts";
 import type { OnBytes } from "./bytes.ts";
+import { Columns } from "./columns.ts";
 import { Conventions } from "./conventions.ts";
-import { columnKey, findHeader, type Header } from "./header.ts";
+import { findHeader, type Header } from "./header.ts";
 import { isBlank, splitRecord } from "./records.ts";
 import { type Column, Row } from "./row.ts";
 import { lineBatches } from "./text.ts";
@@ -24,37 +25,14 @@ export function openTable(path: string, expected: readonly string[] = []): Table
   return new Table(path, header);
 }
 
-export class Table {
-  readonly path: string;
-  readonly columns: readonly Column[];
+export class Table extends Columns {
   readonly #header: Header;
   readonly #conventions: Conventions;
 
   constructor(path: string, header: Header) {
-    this.path = path;
-    this.columns = header.names.map((name, index) => ({ name, key: columnKey(name), index }));
+    super(path, header.names);
     this.#header = header;
     this.#conventions = new Conventions(path, header.separator, () => this.rows());
-  }
-
-  /** The column with the first of these names that the file has, whatever its case, spacing and punctuation. */
-  find(...names: string[]): Column | undefined {
-    for (const key of names.map(columnKey)) {
-      const [column, twin] = this.columns.filter((candidate) => candidate.key === key);
-      if (twin !== undefined && key !== "") {
-        throw new UserError(`${this.path} has two columns called "${twin.name}". Remove or rename one.`);
-      }
-      if (column !== undefined) return column;
-    }
-    return undefined;
-  }
-
-  /** As `find`, for a column that the file must have. */
-  column(...names: [string, ...string[]]): Column {
-    const column = this.find(...names);
-    if (column !== undefined) return column;
-    const found = this.#header.names.join(", ").slice(0, 300);
-    throw new UserError(`${this.path} has no "${names[0]}" column. Line ${this.#header.line} has: ${found}.`);
   }
 
   /** The same file, where what was taken for a header is its first row, and its columns have these names. */

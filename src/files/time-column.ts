@@ -1,6 +1,7 @@
 import { UserError } from "../errors.ts";
 import { parseTime } from "../time.ts";
-import type { Column, Row, Table } from "./table.ts";
+import type { Columns } from "./columns.ts";
+import type { Column, Row } from "./row.ts";
 
 /** Unix times come first: they have no zone to be wrong about. */
 export const TIME_NAMES = [
@@ -37,7 +38,7 @@ export interface TimeColumn {
  * When each row happened. If one column cannot say, as when a spreadsheet has rounded it, another settles it.
  * With no column of a usual name, an unnamed first column is taken, as pandas writes its index.
  */
-export function findTimeColumn(table: Table, names: readonly string[] = TIME_NAMES): TimeColumn | undefined {
+export function findTimeColumn(table: Columns, names: readonly string[] = TIME_NAMES): TimeColumn | undefined {
   const named = names.flatMap((name) => table.find(name) ?? []);
   const columns = named.length > 0 ? named : table.columns.slice(0, 1).filter(({ key }) => key === "");
   if (columns.length === 0) return undefined;
@@ -63,7 +64,7 @@ export function findTimeColumn(table: Table, names: readonly string[] = TIME_NAM
 }
 
 /** As `findTimeColumn`, for a file that must have one. */
-export function timeColumn(table: Table): TimeColumn {
+export function timeColumn(table: Columns): TimeColumn {
   const found = findTimeColumn(table);
   if (found !== undefined) return found;
   throw new UserError(`${table.path} has no column of times. Call it "timestamp", "time" or "date".`);

@@ -9,19 +9,24 @@ export const EVENTS_HEADER = `${EVENT_COLUMNS.join(",")}\n`;
 
 /** Streams a history into a folder: both files or, if anything fails, neither. Events must be in chain order. */
 export function writeHistory(folder: string, pool: PoolFile, events: Iterable<PoolEvent>): void {
-  writeFolder(folder, { "events.csv": eventLines(events), "pool.json": toJson(pool) });
+  writeHistoryLines(folder, pool, eventLines(events));
 }
 
-function* eventLines(events: Iterable<PoolEvent>): Generator<string, void> {
+/** The same, for events that are already the lines of `events.csv`, from its header on. */
+export function writeHistoryLines(folder: string, pool: PoolFile, lines: Iterable<string>): void {
+  writeFolder(folder, { "events.csv": lines, "pool.json": toJson(pool) });
+}
+
+export function* eventLines(events: Iterable<PoolEvent>): Generator<string, void> {
   yield EVENTS_HEADER;
-  for (const event of events) yield `${eventLine(event)}\n`;
+  for (const event of events) yield `${event.block},${event.logIndex},${event.timestamp},${eventCells(event)}\n`;
 }
 
-/** A row of `events.csv`, without its line ending. */
-export function eventLine(event: PoolEvent): string {
+/** A row of `events.csv` from its `type` on. */
+export function eventCells(event: PoolEvent): string {
   const { amount0, amount1, sqrtPriceX96, liquidity, tick, tickLower, tickUpper, owner, gasPrice }: Cells = event;
   return (
-    `${event.block},${event.logIndex},${event.timestamp},${event.type},${amount0 ?? ""},${amount1 ?? ""},` +
+    `${event.type},${amount0 ?? ""},${amount1 ?? ""},` +
     `${sqrtPriceX96 ?? ""},${liquidity ?? ""},${tick ?? ""},${tickLower ?? ""},${tickUpper ?? ""},` +
     `${owner ?? ""},${gasPrice ?? ""}`
   );

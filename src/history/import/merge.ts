@@ -1,0 +1,100 @@
+// Turns sorted rows from any number of sources into the lines of one `events.csv`.
+import { UserError } from "../../errors.ts";
+import { formatTime } from "../../time.ts";
+import { EVENT_COLUMNS } from "../events.ts";
+import { MadeUpBlocks } from "../made-up-blocks.ts";
+import type { PoolFile } from "../pool-file.ts";
+import { EVENTS_HEADER } from "../write.ts";
+import type { SortedRow } from "./sorter.ts";
+
+/** What was written. Times are Unix seconds. */
+export interface Written {
+  events: number;
+  duplicates: number;
+  from: number;
+  to: number;
+}
+
+export interface Merging {
+  readonly pool: PoolFile;
+  /** Without these, a row's `block` or `logIndex` is only an order, and is numbered here. */
+  readonly hasBlocks: boolean;
+  readonly hasLogIndexes: boolean;
+  /** `swaps.csv line 12`. */
+  placeOf(row: SortedRow): string;
+}
+
+const CELL_NAMES = EVENT_COLUMNS.slice(EVENT_COLUMNS.indexOf("type"));
+
+/** @param written Filled in as the lines are read. */
+export function* mergedLines(rows: Iterable<SortedRow>, merging: Merging, written: Written): Generator<string, void> {
+  const { pool, hasBlocks, hasLogIndexes, placeOf } = merging;
+  let madeUp: MadeUpBlocks | undefined;
+  let previous: SortedRow | undefined;
+  let hasPrice = pool.start !== undefined;
+  yield EVENTS_HEADER;
+  for (const block of byBlock(rows)) {
+    const kept = hasBlocks && hasLogIndexes ? mergeDuplicates(block, placeOf) : dropRepeats(block);
+    written.duplicates += block.length - kept.length;
+    for (const [index, row] of kept.entries()) {
+      if (previous !== undefined && row.timestamp < previous.timestamp) {
+        throw new UserError(
+          `${placeOf(row)} is at ${formatTime(row.timestamp)}, yet it follows ${placeOf(previous)}, which is at ` +
+            `${formatTime(previous.timestamp)}. Check that the files are of one chain, and that their times are in UTC.`,
+        );
+      }
+      previous = row;
+      hasPrice ||= /^(swap|initialize)/.test(row.cells);
+      if (written.events++ === 0) written.from = row.timestamp;
+      written.to = row.timestamp;
+      if (!hasBlocks) madeUp ??= new MadeUpBlocks(pool.chainId, row.timestamp);
+      const place = madeUp?.place(row.timestamp) ?? row;
+      yield `${place.block},${hasLogIndexes || madeUp ? place.logIndex : index},${row.timestamp},${row.cells}\n`;
+    }
+  }
+  if (written.events === 0) throw new UserError(`There are no events of pool ${pool.address} to import.`);
+  if (!hasPrice) throw new UserError("There are no swaps among these events, so the pool has no price. Add its swaps.");
+}
+
+function* byBlock(rows: Iterable<SortedRow>): Generator<SortedRow[], void> {
+  let block: SortedRow[] = [];
+  for (const row of rows) {
+    if (block.length > 0 && block[0]?.block !== row.block) {
+      yield block;
+      block = [];
+    }
+    block.push(row);
+  }
+  yield block;
+}
+
+/** Two rows for one log become one, with the cells that either has. They must not disagree. */
+function mergeDuplicates(block: readonly SortedRow[], placeOf: Merging["placeOf"]): SortedRow[] {
+  const kept: SortedRow[] = [];
+  for (const row of block) {
+    const twin = kept.at(-1);
+    if (twin?.logIndex !== row.logIndex) kept.push(row);
+    else if (twin.cells !== row.cells) {
+      const [ours, theirs] = [twin.cells.split(","), row.cells.split(",")];
+      const clash = ours.findIndex((cell, index) => cell !== "" && theirs[index] !== "" && cell !== theirs[index]);
+      if (clash !== -1) {
+        throw new UserError(
+          `${placeOf(twin)} and ${placeOf(row)} are both log ${row.logIndex} of block ${row.block}, but ` +
+            `${CELL_NAMES[clash]} is ${ours[clash]} in one and ${theirs[clash]} in the other. Remove the wrong one.`,
+        );
+      }
+      kept[kept.length - 1] = { ...twin, cells: ours.map((cell, index) => cell || theirs[index]).join(",") };
+    }
+  }
+  return kept;
+}
+
+/** With no log index to go by, a row is a duplicate if another source has the very same one, or if it is a swap's twin. */
+function dropRepeats(block: readonly SortedRow[]): SortedRow[] {
+  const sources = new Map<string, number>();
+  return block.filter(({ cells, source }) => {
+    const first = sources.get(cells);
+    if (first === undefined) sources.set(cells, source);
+    return first === undefined || (first === source && !cells.startsWith("swap"));
+  });
+}

@@ -1,0 +1,111 @@
+// CSV, Parquet and JSON logs, all seen as rows of text cells, so that one set of parsers reads them.
+import { JSONParser } from "@streamparser/json";
+import { messageOf, UserError } from "../../errors.ts";
+import { byteChunks, fileSize, type OnBytes } from "../../files/bytes.ts";
+import { Columns } from "../../files/columns.ts";
+import { Conventions } from "../../files/conventions.ts";
+import { Row } from "../../files/row.ts";
+import { openTable, type Table } from "../../files/table.ts";
+import { textChunks } from "../../files/text.ts";
+
+export interface Sheet {
+  readonly header: Columns;
+  /** What a row's `line` counts. */
+  readonly unit: string;
+  /** Present for CSV. */
+  readonly table?: Table;
+  /** The rows in batches, since waiting for each one would cost more than reading it. */
+  batches(onBytes?: OnBytes): AsyncIterable<Iterable<Row>> | Iterable<Iterable<Row>>;
+}
+
+/** Tells the kind of file from its first bytes. */
+export async function openSheet(path: string, expectedNames: readonly string[]): Promise<Sheet> {
+  const [bytes] = byteChunks(path);
+  if (bytes?.toString("latin1", 0, 4) === "PAR1") return parquetSheet(path);
+  const [text = ""] = textChunks(path);
+  if (/^\s*(\{\s*"|\[\s*[[{\]])/.test(text)) return jsonLogSheet(path);
+  const table = openTable(path, expectedNames);
+  return { header: table, unit: "line", table, batches: (onBytes) => [table.rows(onBytes)] };
+}
+
+export async function firstRows(sheet: Sheet, count: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  for await (const batch of sheet.batches()) {
+    for (const row of batch) if (rows.push(row) === count) return rows;
+  }
+  return rows;
+}
+
+async function parquetSheet(path: string): Promise<Sheet> {
+  const [parquet, { compressors }] = await Promise.all([import("hyparquet"), import("hyparquet-compressors")]);
+  const damaged = (error: unknown): never => {
+    throw new UserError(`${path} is a damaged or incomplete Parquet file (${messageOf(error)}). Get it again.`);
+  };
+  const file = await parquet.asyncBufferFromFile(path);
+  const metadata = await parquet.parquetMetadataAsync(file).catch(damaged);
+  const names = parquet.parquetSchema(metadata).children.map(({ element }) => element.name);
+  const conventions = new Conventions(path, ",", () => [], "row");
+
+  async function* batches(onBytes?: OnBytes): AsyncGenerator<Iterable<Row>, void> {
+    let rowStart = 0;
+    for (const group of metadata.row_groups) {
+      const rowEnd = rowStart + Number(group.num_rows);
+      const records = await parquet
+        .parquetReadObjects({ file, metadata, compressors, rowStart, rowEnd })
+        .catch(damaged);
+      yield rowsOf(records, names, conventions, rowStart);
+      onBytes?.((fileSize(path) * records.length) / Number(metadata.num_rows));
+      rowStart = rowEnd;
+    }
+  }
+  return { header: new Columns(path, names), unit: "row", batches };
+}
+
+const LOG_FIELDS = ["address", "blockNumber", "logIndex", "blockTimestamp", "topics", "data", "removed", "gasPrice"];
+
+/** Finds logs at any depth: in an array, in one or many JSON-RPC responses, or one to a line. */
+function jsonLogSheet(path: string): Sheet {
+  const conventions = new Conventions(path, ",", () => [], "log");
+  function* batches(onBytes?: OnBytes): Generator<Iterable<Row>, void> {
+    const logs: Record<string, unknown>[] = [];
+    const parser = new JSONParser({ separator: "" });
+    parser.onValue = ({ value, parent }) => {
+      if (typeof value !== "object" || value === null || Array.isArray(value)) return;
+      if ("error" in value && "jsonrpc" in value) throw new Error("it holds a node's error in place of some logs");
+      if (!("topics" in value)) return;
+      // Etherscan has its own name for the time, and writes zero as a bare 0x.
+      const logIndex = value.logIndex === "0x" ? 0 : value.logIndex;
+      logs.push({ blockTimestamp: value.timeStamp ?? value.timestamp, ...value, logIndex });
+      if (Array.isArray(parent)) parent.pop();
+    };
+    let count = 0;
+    try {
+      for (const chunk of textChunks(path, onBytes)) {
+        parser.write(chunk);
+        yield rowsOf(logs, LOG_FIELDS, conventions, count);
+        count += logs.splice(0).length;
+      }
+      parser.end();
+    } catch (error) {
+      if (error instanceof UserError) throw error;
+      throw new UserError(`${path} is cut off or damaged after log ${count + logs.length}: ${messageOf(error)}`);
+    }
+  }
+  return { header: new Columns(path, LOG_FIELDS), unit: "log", batches };
+}
+
+function* rowsOf(records: readonly Record<string, unknown>[], names: string[], file: Conventions, before: number) {
+  for (const [index, record] of records.entries()) {
+    const cells = names.map((name) => cellOf(record[name]));
+    yield new Row(file, before + index + 1, cells);
+  }
+}
+
+function cellOf(value: unknown): string {
+  if (value instanceof Date) return String(value.getTime());
+  if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString("hex")}`;
+  if (Array.isArray(value)) return value.map(cellOf).join(" ");
+  // A float this large has lost digits, and the exponent lets the parsers see that.
+  if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) return value.toExponential(14);
+  return String(value ?? "");
+}
