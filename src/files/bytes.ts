@@ -24,10 +24,13 @@ export function* byteChunks(path: string, onBytes?: OnBytes): Generator<Buffer, 
   const [head] = storedChunks(path);
   if (head?.[0] !== 0x1f || head[1] !== 0x8b) return yield* storedChunks(path, onBytes);
   // Node's own zlib streams only asynchronously.
-  const inflator = new Inflate();
   const unpacked: Buffer[] = [];
-  inflator.onData = (bytes) => unpacked.push(Buffer.from(bytes));
+  const begin = () =>
+    Object.assign(new Inflate(), { onData: (bytes: Uint8Array) => unpacked.push(Buffer.from(bytes)) });
+  let inflator = begin();
   for (const chunk of storedChunks(path, onBytes)) {
+    // Gzip files that were joined are one gzip file, and one of them can end just where a chunk does.
+    if (inflator.ended && chunk[0] !== 0) inflator = begin();
     inflator.push(chunk);
     if (inflator.err !== 0) break;
     yield* unpacked.splice(0);

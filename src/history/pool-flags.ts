@@ -119,7 +119,7 @@ export function completePool(flags: PoolFlags, given: PoolFacts): PoolFile {
     ...rest
   } = facts;
   const identity = { format: HISTORY_FORMAT, chainId, address, token0, token1, fee, tickSpacing };
-  return { ...rest, ...validate(poolFileSchema, identity, inFile("The pool")) } as PoolFile;
+  return { ...validate(poolFileSchema, identity, inFile("The pool")), ...rest } as PoolFile;
 }
 
 function completeToken(index: 0 | 1, flags: PoolFlags, facts: PoolFacts, chainId: number): PoolToken {

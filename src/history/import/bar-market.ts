@@ -75,9 +75,9 @@ export class BarMarket {
 
   /** The prices to visit. Volume that the way from open to close does not use goes back and forth between the extremes. */
   #route(bar: Bar, from: bigint): { stops: bigint[]; unswapped: number } {
-    const [first, second] = bar.close >= bar.open ? [bar.low, bar.high] : [bar.high, bar.low];
+    const [first, second] = extremesInOrder(bar);
     const volumePerStep = Number(bar.liquidity) / Number(Q96) / (1 - this.#file.fee / 1e6);
-    const direct = distance([from, bar.open, first, second, bar.close]) * volumePerStep;
+    const direct = directDistance(bar, from) * volumePerStep;
     const spare = bar.volume - direct > bar.volume * NEGLIGIBLE ? bar.volume - direct : 0;
 
     const width = Number(bar.ceiling - bar.floor);
@@ -101,6 +101,13 @@ export function token0Value(sqrtPriceX96: bigint): number {
   return (Number(sqrtPriceX96) / Number(Q96)) ** 2;
 }
 
-function distance(prices: readonly bigint[]): number {
+/** The shorter way round: a bar that rises dips first. */
+function extremesInOrder({ open, low, high, close }: Bar): [bigint, bigint] {
+  return close >= open ? [low, high] : [high, low];
+}
+
+/** How far the price must travel to pass through a bar's open, extremes and close. */
+export function directDistance(bar: Bar, from: bigint): number {
+  const prices = [from, bar.open, ...extremesInOrder(bar), bar.close];
   return prices.reduce((sum, price, index) => sum + Math.abs(Number(price - (prices[index - 1] ?? price))), 0);
 }

@@ -44,7 +44,7 @@ export function decodedRowParser(header: Columns, fields: Fields, scaleBy: PoolF
     const text = row.decimal(column);
     return row.parse(column, () => toUnits(text, scaleBy[`token${token}`].decimals));
   };
-  // demeter-fetch puts the owner under `sender`.
+  // demeter-fetch has only `sender`: the owner, but for a mint that one account made for another.
   const ownerColumn = fields.owner ?? (header.find("receipt") && header.find("sender"));
   const ofPosition = (row: Row) => ({
     tickLower: row.integer(need("tickLower")),

@@ -36,7 +36,13 @@ export async function identifyPool(inputs: readonly Input[], flags: PoolFlags): 
     const advice = stray.input.fields.pool ? "Pick one pool with --pool" : "Import one pool at a time";
     throw new UserError(`${stray.input.path} is of pool ${stray.facts.address}, not ${address}. ${advice}.`);
   }
-  const own = hints.map(({ facts }) => (isOther(facts) ? { chainId: facts.chainId } : facts));
+  // Of several histories, only the earliest has the start of the whole.
+  const firstBlock = ({ sample, fields }: Input) => sample[0]?.optionalInteger(fields.block) ?? Infinity;
+  const earliest = Math.min(...hints.map(({ input }) => firstBlock(input)));
+  const own = hints.map(({ input, facts }) => {
+    if (isOther(facts)) return { chainId: facts.chainId };
+    return firstBlock(input) === earliest ? facts : { ...facts, start: undefined };
+  });
   const listed = address === undefined ? {} : await listedFacts(inputs, address);
   return { pool: completePool(flags, mergeFacts(stated, ...own, listed)), isPicked: stated.address !== undefined };
 }

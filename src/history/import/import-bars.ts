@@ -10,7 +10,7 @@ import { writeHistory } from "../write.ts";
 import { type Bar, BarMarket } from "./bar-market.ts";
 import { candleBars, candleQuoting } from "./candle-bars.ts";
 import type { Input } from "./input.ts";
-import { placeInTicks, readMinuteBars } from "./minute-bars.ts";
+import { hasStaleClose, placeInTicks, readMinuteBars } from "./minute-bars.ts";
 import type { ImportReport, ImportSettings } from "./settings.ts";
 
 interface Series {
@@ -56,7 +56,10 @@ function minuteSeries(tables: readonly Table[], { fee }: PoolFile): Series {
   if (bars.length === 0) throw new UserError(`${tables[0]?.path} has no bar with a price.`);
   const times = bars.map(({ time }) => time);
   const bar: Series["bar"] = (index, from) => placeInTicks(bars[index] as (typeof bars)[number], from, fee);
-  return { times, interval: usualInterval(times) ?? MINUTE, notes: [], bar };
+  const stale = bars.filter(hasStaleClose).length;
+  const notes =
+    stale === 0 ? [] : [`${stale} bars close outside their own extremes, and were closed at the nearer one.`];
+  return { times, interval: usualInterval(times) ?? MINUTE, notes, bar };
 }
 
 function candleSeries(tables: readonly Table[], pool: PoolFile, settings: ImportSettings): Series {

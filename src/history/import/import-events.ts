@@ -21,7 +21,8 @@ export async function importEvents(
   settings: ImportSettings,
   onProgress?: OnProgress,
 ): Promise<ImportReport> {
-  const sources = inputs.filter(({ kind }) => kind === "events" || kind === "logs");
+  // Raw logs come first, so that theirs is the row which is kept of two.
+  const sources = ["logs", "events"].flatMap((kind) => inputs.filter((input) => input.kind === kind));
   const notes = sources.flatMap(notesOn);
   const timeOfBlock = await blockClock(inputs, pool, settings.firstTime, notes);
   const context: EventContext = { pool, picksPool: isPicked, mapping: settings.columns, timeOfBlock };

@@ -43,6 +43,12 @@ export function* mergedLines(rows: Iterable<SortedRow>, merging: Merging, writte
             `${formatTime(previous.timestamp)}. Check that the files are of one chain, and that their times are in UTC.`,
         );
       }
+      if (hasBlocks && row.block < (pool.start?.block ?? 0)) {
+        throw new UserError(
+          `${placeOf(row)} is in block ${row.block}, before the pool's start in block ${pool.start?.block}. ` +
+            'Leave out the earlier events, or remove "start" from the pool file.',
+        );
+      }
       previous = row;
       hasPrice ||= /^(swap|initialize)/.test(row.cells);
       if (written.events++ === 0) written.from = row.timestamp;
@@ -76,7 +82,11 @@ function mergeDuplicates(block: readonly SortedRow[], placeOf: Merging["placeOf"
     if (twin?.logIndex !== row.logIndex) kept.push(row);
     else if (twin.cells !== row.cells) {
       const [ours, theirs] = [twin.cells.split(","), row.cells.split(",")];
-      const clash = ours.findIndex((cell, index) => cell !== "" && theirs[index] !== "" && cell !== theirs[index]);
+      // demeter-fetch gives a mint's sender for its owner, so two sources can differ there and both be sound.
+      const mayDiffer = (index: number) => ours[0] === "mint" && CELL_NAMES[index] === "owner";
+      const clash = ours.findIndex(
+        (cell, index) => cell && theirs[index] && cell !== theirs[index] && !mayDiffer(index),
+      );
       if (clash !== -1) {
         throw new UserError(
           `${placeOf(twin)} and ${placeOf(row)} are both log ${row.logIndex} of block ${row.block}, but ` +

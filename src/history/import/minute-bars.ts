@@ -4,7 +4,7 @@ import { timeColumn } from "../../files/time-column.ts";
 import { max, min, Q96 } from "../../math/integers.ts";
 import { MAX_TICK, sqrtPriceAtTick } from "../../math/ticks.ts";
 import { inTimeOrder, type Timed } from "../timeline.ts";
-import { type Bar, token0Value } from "./bar-market.ts";
+import { type Bar, directDistance, token0Value } from "./bar-market.ts";
 
 export const MINUTE_BAR_NAMES = [
   "openTick",
@@ -16,6 +16,10 @@ export const MINUTE_BAR_NAMES = [
   "netAmount1",
   "currentLiquidity",
 ] as const;
+
+/** A fitted liquidity stays within this factor of the stated one. */
+const FIT_LIMIT = 100;
+const MOST_LIQUIDITY = 10n ** 30n;
 
 export interface MinuteBar extends Timed {
   readonly openTick: number;
@@ -56,20 +60,10 @@ function barsIn(table: Table): MinuteBar[] {
     // The minutes before a day's first swap have no ticks.
     if (!row.has(column("closeTick")) && !row.has(column("openTick"))) continue;
     const bar = barOf(row);
-    const ticks = [
-      -MAX_TICK,
-      bar.lowestTick,
-      ...[bar.openTick, bar.closeTick].sort((a, b) => a - b),
-      bar.highestTick,
-      MAX_TICK - 1,
-    ];
-    if (ticks.some((tick, index) => tick < (ticks[index - 1] ?? tick))) {
-      throw row.error(
-        undefined,
-        "the open and close ticks must lie between the lowest and the highest, within a pool's range.",
-      );
+    if (bar.lowestTick > bar.highestTick || bar.lowestTick < -MAX_TICK || bar.highestTick >= MAX_TICK) {
+      throw row.error(undefined, `${bar.lowestTick} to ${bar.highestTick} is not a range of ticks, lowest first.`);
     }
-    if (bar.inAmount0 < 0 || bar.inAmount1 < 0 || bar.currentLiquidity < 0n || bar.currentLiquidity > 10n ** 32n) {
+    if (bar.inAmount0 < 0 || bar.inAmount1 < 0 || bar.currentLiquidity < 0n || bar.currentLiquidity > MOST_LIQUIDITY) {
       throw row.error(undefined, "inAmount0, inAmount1 or currentLiquidity is negative, or more than a pool can hold.");
     }
     bars.push(bar);
@@ -77,37 +71,64 @@ function barsIn(table: Table): MinuteBar[] {
   return bars;
 }
 
+/** Demeter sometimes leaves a bar with the close of the one before, outside its own extremes. */
+export function hasStaleClose({ closeTick, lowestTick, highestTick }: MinuteBar): boolean {
+  return closeTick < lowestTick || closeTick > highestTick;
+}
+
 /** The bar's prices, each placed within its tick. `from` is where the bar before it closed. */
 export function placeInTicks(bar: MinuteBar, from: bigint | undefined, fee: number): Bar {
-  const start = from ?? (sqrtPriceAtTick(bar.openTick) + sqrtPriceAtTick(bar.openTick + 1)) / 2n;
+  const { time, currentLiquidity: stated } = bar;
+  if (from !== undefined && bar.inAmount0 === 0 && bar.inAmount1 === 0) {
+    // Nothing was traded, and the ticks only repeat the last close.
+    return {
+      time,
+      open: from,
+      low: from,
+      high: from,
+      close: from,
+      floor: from,
+      ceiling: from,
+      liquidity: stated,
+      volume: 0,
+    };
+  }
+  const inBar = (tick: number) => Math.max(bar.lowestTick, Math.min(bar.highestTick, tick));
+  const [openTick, closeTick] = [inBar(bar.openTick), inBar(bar.closeTick)];
+  const start = from ?? (sqrtPriceAtTick(openTick) + sqrtPriceAtTick(openTick + 1)) / 2n;
   // What the pool kept of token1, less its fees, is the liquidity times the move.
   const netFlowX96 = BigInt(Math.round(bar.netAmount1 - (bar.inAmount1 * fee) / 1e6)) * Q96;
-  const stated = bar.currentLiquidity;
-  const close = withinTick(bar.closeTick, stated === 0n ? start : start + netFlowX96 / stated);
-  const open = withinTick(bar.openTick, start);
-  return {
-    time: bar.time,
+  const close = withinTick(closeTick, stated === 0n ? start : start + netFlowX96 / stated);
+  const open = withinTick(openTick, start);
+  const placed = {
+    time,
     open,
     low: withinTick(bar.lowestTick, min(open, close)),
     high: withinTick(bar.highestTick, max(open, close)),
     close,
     floor: withinTick(bar.lowestTick, 0n),
     ceiling: withinTick(bar.highestTick, 1n << 160n),
-    liquidity: from === undefined ? stated : fittedLiquidity(stated, netFlowX96, close - start, close),
+    liquidity: stated,
     volume: bar.inAmount1 + bar.inAmount0 * token0Value(close),
   };
+  return from === undefined ? placed : { ...placed, liquidity: fittedLiquidity(placed, from, netFlowX96) };
 }
 
 /**
- * A bar's net flow and its move show the liquidity that its swaps really met. Where that is far from the liquidity at
- * its close, as when some was added for a single swap, trading on the latter would invent fees or lose volume.
+ * The liquidity at a bar's close, unless the bar's own amounts rule it out. A net flow too large for the move met more,
+ * as when some is added for a single swap; a volume too small for the way travelled met less. Trading on the stated
+ * liquidity would then invent fees, or volume.
  */
-function fittedLiquidity(stated: bigint, netFlowX96: bigint, move: bigint, price: bigint): bigint {
-  if (stated === 0n || move === 0n || process.env.NOFIT) return stated;
-  const oneTick = Number(price) / 20_000;
-  const isWithinTick = Math.abs(Number(netFlowX96 / stated - move)) <= oneTick * Number(process.env.TOL ?? 0.5);
-  const implied = netFlowX96 / move;
-  return isWithinTick || implied <= 0n ? stated : max(stated / 100n + 1n, min(stated * 100n, implied));
+function fittedLiquidity(bar: Bar, from: bigint, netFlowX96: bigint): bigint {
+  const [stated, flow, volumeX96] = [Number(bar.liquidity), Number(netFlowX96), bar.volume * Number(Q96)];
+  const [move, distance] = [Number(bar.close - from), directDistance(bar, from)];
+  if (stated === 0 || distance === 0) return bar.liquidity;
+  // A price is known only to its tick, so a smaller disagreement shows nothing.
+  const halfTick = Number(bar.close) / 40_000;
+  const raised = move !== 0 && Math.sign(move) * (flow / stated - move) > halfTick ? flow / move : stated;
+  const fitted = distance - volumeX96 / raised > halfTick ? volumeX96 / distance : raised;
+  if (fitted === stated) return bar.liquidity;
+  return BigInt(Math.ceil(Math.max(stated / FIT_LIMIT, Math.min(stated * FIT_LIMIT, fitted))));
 }
 
 /** The nearest price in a tick. It keeps off the tick's edges, at which a falling price counts as the tick below. */
