@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { addressSchema } from "../../src/deploy/address-schema.ts";
+import { csvLines } from "../../src/files/csv.ts";
+import { toJson } from "../../src/files/json.ts";
+import { writeFile } from "../../src/files/write.ts";
+import { numberValue } from "../../src/flag-values.ts";
+import { type PastPosition, type PastPositions, pastPositions } from "../../src/history/positions.ts";
+import { readHistory } from "../../src/history/read.ts";
+import { withProgress } from "../../src/progress.ts";
+import { formatDuration, formatTime } from "../../src/time.ts";
+import { asFlag, validate } from "../../src/validate.ts";
+import type { Arguments } from "../command.ts";
+import type { positionsLine } from "./lines.ts";
+import { count, figure, grid } from "./print.ts";
+
+const flagsSchema = z.object({
+  owner: addressSchema.optional(),
+  top: numberValue(z.int().min(0).max(10_000)).default(20),
+});
+
+const VALUES = ["depositValue", "feesValue", "impermanentLoss", "versusHold", "profit"] as const;
+
+export default async function ({ dir, quote, out, ...args }: Arguments<typeof positionsLine>): Promise<PastPositions> {
+  const { owner, top } = validate(flagsSchema, args, asFlag);
+  const all = await withProgress("Replaying", async (onProgress) => pastPositions(readHistory(dir, onProgress), quote));
+  const positions = all.positions.filter((position) => owner === undefined || position.owner === owner.toLowerCase());
+  const result = { ...all, positions };
+  if (out !== undefined) {
+    const csv = () => csvLines(Object.keys(positions[0] ?? {}), positions.map(Object.values));
+    writeFile(out, /\.csv$/i.test(out) ? csv() : toJson(result));
+  }
+
+  const open = positions.filter(({ closedAt }) => closedAt === null).length;
+  console.log(
+    `${count(positions.length, "position")} opened in this ${all.fidelity} history, ${open} still open at its end.`,
+  );
+  if (positions.length > 0) console.log(`Values are in ${all.quote}, before gas.\n\n${table(positions, top)}`);
+  if (all.earlierBurns > 0)
+    console.log(`\nLeft out: ${count(all.earlierBurns, "burn")} of positions opened before the history begins.`);
+  if (all.mismatches > 0)
+    console.error(`Warning: ${count(all.mismatches, "event")} did not replay. Run "history verify".`);
+  return result;
+}
+
+function table(positions: readonly PastPosition[], top: number): string {
+  const largest = positions.toSorted((a, b) => Math.abs(b.versusHold) - Math.abs(a.versusHold)).slice(0, top);
+  const rows = largest.map((position) => [
+    position.owner?.slice(0, 10) ?? "unknown",
+    formatTime(position.openedAt),
+    position.closedAt === null ? "open" : formatDuration(position.closedAt - position.openedAt),
+    `${figure(position.lower)} to ${figure(position.upper)}`,
+    ...VALUES.map((name) => figure(position[name])),
+  ]);
+  const totals = VALUES.map((name) => figure(positions.reduce((sum, position) => sum + position[name], 0)));
+  const header = ["Owner", "Opened", "Held", "Range", "Deposit", "Fees", "Imp. loss", "Vs hold", "Profit"];
+  return grid([header, ...rows, [`All ${positions.length}`, "", "", "", ...totals]], 4);
+}
