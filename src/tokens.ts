@@ -42,10 +42,18 @@ export function worth(amounts: Amounts, prices: Prices, tokens: readonly Token[]
   return total;
 }
 
-const QUOTE_RANKS = [/^(USDC|USDT|DAI)/i, /USD|^(FRAX|GHO|EUR)/i, /^W?ETH$/i, /BTC/i];
+/** What people price other things in, likeliest first. */
+const MONEY = [/^USDC/i, /^USD/i, /USD|^(DAI|FRAX|GHO)$/i, /^EUR/i, /^W?ETH$/i, /BTC$/i, /^/];
 
-/** The token that people would price the others in: a stablecoin, then ether, then bitcoin, and otherwise the last. */
+/** The symbol that is most like money. Between equals it is the last, as a pool's own prices are in its token1. */
 export function preferredQuote(symbols: readonly string[]): string {
-  const ranked = QUOTE_RANKS.flatMap((rank) => symbols.filter((symbol) => rank.test(symbol)));
-  return ranked[0] ?? symbols.at(-1) ?? "";
+  return MONEY.flatMap((pattern) => symbols.findLast((symbol) => pattern.test(symbol)) ?? [])[0] ?? "";
+}
+
+/** Whole tokens by symbol. */
+export type WholeAmounts = Readonly<Record<string, number>>;
+
+/** As floats, for people and strategies, with an entry for every one of `tokens`. */
+export function inWholeTokens(amounts: Amounts, tokens: readonly Token[]): WholeAmounts {
+  return Object.fromEntries(tokens.map(({ symbol, decimals }) => [symbol, toWhole(amounts[symbol] ?? 0n, decimals)]));
 }

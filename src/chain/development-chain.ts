@@ -28,6 +28,7 @@ export class DevelopmentChain {
   readonly #provider: Provider;
   readonly #unlocked = new Set<Address>();
   #time: number | undefined;
+  #lastStamp = 0;
 
   constructor(provider: Provider) {
     this.#provider = provider;
@@ -38,9 +39,12 @@ export class DevelopmentChain {
     return this.#provider.request({ method, params });
   }
 
-  /** Pins the timestamp of every block from now on. The node must allow blocks with the same timestamp. */
+  /**
+   * Pins the timestamp of every block from now on. The node must allow blocks with the same timestamp.
+   * A chain cannot go back in time, so nothing is mined earlier than the last block.
+   */
   setTime(time: number): void {
-    this.#time = time;
+    this.#time = Math.max(time, this.#lastStamp);
   }
 
   /** Mines an empty block, so that calls which read the clock see the pinned time. */
@@ -88,6 +92,8 @@ export class DevelopmentChain {
   }
 
   async #stampNextBlock(): Promise<void> {
-    if (this.#time !== undefined) await this.request("evm_setNextBlockTimestamp", numberToHex(this.#time));
+    if (this.#time === undefined) return;
+    await this.request("evm_setNextBlockTimestamp", numberToHex(this.#time));
+    this.#lastStamp = this.#time;
   }
 }

@@ -10,7 +10,7 @@ import {
   type TransactionReceipt,
 } from "viem";
 import type { ChainAdapter } from "../protocols/chain-adapter.ts";
-import { type Action, type Receipt, Refusal } from "../protocols/protocol.ts";
+import { type Action, OutOfGas, type Receipt, Refusal } from "../protocols/protocol.ts";
 import type { Amounts, Token } from "../tokens.ts";
 import { ownArtifact } from "./artifacts.ts";
 import { DevelopmentChain, type Provider } from "./development-chain.ts";
@@ -82,16 +82,25 @@ export class SimulatedChain extends DevelopmentChain {
   }
 
   /** Runs an action through a protocol's real contracts. Approvals are given once, and their gas is not counted. */
-  async execute<A extends Action>(adapter: ChainAdapter<A>, action: A, user: Address): Promise<Receipt> {
+  async execute<A extends Action>(
+    adapter: ChainAdapter<A>,
+    action: A,
+    user: Address,
+    gasLimit?: bigint,
+  ): Promise<Receipt> {
     const { approvals, prerequisites, call } = await adapter.prepare(action, user);
     if (call === undefined) return { changes: {}, fees: {}, gasUsed: 0n, events: [] };
     for (const { token, spender } of approvals) await this.#approve(user, token, spender);
     for (const prerequisite of prerequisites) await this.send(user, prerequisite);
+    // A node turns away a transaction whose limit does not even cover its calldata.
+    if (gasLimit !== undefined && gasLimit < 21_000 + 8 * call.data.length) throw new OutOfGas(gasLimit);
     let receipt: TransactionReceipt;
     try {
-      receipt = await this.send(user, call, BLOCK_GAS_LIMIT);
+      receipt = await this.send(user, call, gasLimit ?? BLOCK_GAS_LIMIT);
     } catch (error) {
-      throw error instanceof Reverted ? new Refusal(adapter.explain(error.data), error.gasUsed) : error;
+      if (!(error instanceof Reverted)) throw error;
+      if (gasLimit !== undefined && error.data === "0x") throw new OutOfGas(gasLimit);
+      throw new Refusal(adapter.explain(error.data), error.gasUsed);
     }
     return adapter.interpret(action, user, receipt);
   }

@@ -58,6 +58,8 @@ export const poolFileSchema = z
     fee: z.int().min(0).max(999_999),
     tickSpacing: z.int().min(1).max(16_383),
     fidelity: z.enum(["bars", "synthetic"]).optional(),
+    /** Periods, in Unix seconds, for which the source had no data. */
+    gaps: z.array(z.object({ from: z.int(), to: z.int() })).optional(),
     start: poolStateSchema.optional(),
   })
   .refine(({ token0, token1 }) => token0.symbol !== token1.symbol, "token0 and token1 need different symbols")

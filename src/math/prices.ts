@@ -15,7 +15,10 @@ export interface Quoting {
   readonly quoteIsToken0: boolean;
 }
 
-export function priceAtSqrtPrice(sqrtPriceX96: bigint, { decimals0, decimals1, quoteIsToken0 }: Quoting): number {
+export function priceAtSqrtPrice(
+  sqrtPriceX96: bigint | number,
+  { decimals0, decimals1, quoteIsToken0 }: Quoting,
+): number {
   const token1PerToken0 = (Number(sqrtPriceX96) / 2 ** 96) ** 2 * 10 ** (decimals0 - decimals1);
   return quoteIsToken0 ? 1 / token1PerToken0 : token1PerToken0;
 }

@@ -24,6 +24,20 @@ export interface Intent {
   readonly side?: Side | undefined;
   /** Keeps its place whatever its side, because it depends on the intent before it. */
   readonly inOrder?: boolean | undefined;
+  /** The transaction fails if it needs more gas than this. */
+  readonly gasLimit?: number | undefined;
+  /** Triggers for the position that it opens or changes. */
+  readonly stops?: Stops | undefined;
+}
+
+/** Prices are in the run's quote token. */
+export interface Stops {
+  readonly stopLoss?: number | undefined;
+  readonly takeProfit?: number | undefined;
+  /** A fraction: how far the price may turn back from its best since the trigger was set. */
+  readonly trailingStop?: number | undefined;
+  /** For the trades that close the position. */
+  readonly slippage?: number | undefined;
 }
 
 export type Side = "sell" | "buy";
@@ -37,6 +51,7 @@ export interface Caller {
   readonly user: Address;
   /** What the user can spend. */
   readonly wallet: Amounts;
+  readonly gasLimit?: bigint | undefined;
 }
 
 export interface PlanContext extends Caller, Moment {
@@ -50,6 +65,8 @@ export interface Plan<A extends Action = Action> {
   readonly spends: Amounts;
   /** The changes to the wallet if the market stands still. */
   readonly expects: Amounts;
+  /** Tokens that it trades although the wallet may never see them. */
+  readonly touches?: readonly string[];
 }
 
 export interface ProtocolEvent {
@@ -74,6 +91,13 @@ export class Refusal extends Error {
   constructor(reason: string, gasUsed = 0n) {
     super(reason);
     this.gasUsed = gasUsed;
+  }
+}
+
+/** What a protocol throws when an action needs more gas than the caller's limit. */
+export class OutOfGas extends Refusal {
+  constructor(gasLimit: bigint) {
+    super("out of gas", gasLimit);
   }
 }
 
@@ -130,7 +154,7 @@ export interface ProtocolReader<A extends Action = Action, Market = unknown, P e
   market(): Eventually<Market>;
   /** Moves the protocol's clock. The engine calls it before any other method at a new moment, except `apply`. */
   advance(moment: Moment): Eventually<void>;
-  exit?(position: P, prices: Prices): Exit;
+  exit?(position: P, prices: Prices, slippage?: number): Exit;
   /** The side of an intent that does not state one. */
   sideOf?(intent: Intent): Side | undefined;
   /** Whether it takes over an intent that names another protocol, as the spot market does a swap with no pool. */

@@ -78,7 +78,7 @@ export function close(position: Held, options: Limits & { to?: string } = {}): I
   return intent("close", { position: position.id, ...options });
 }
 
-const common = { protocol: z.string(), side: z.enum(["sell", "buy"]).optional(), inOrder: z.boolean().optional() };
+const common = { protocol: z.string() };
 const limits = { slippage: slippageSchema, maxImpact: z.number().min(0).max(1).optional() };
 const position = z.string();
 const fitted = z.boolean().default(true);

@@ -1,13 +1,13 @@
 import { UserError } from "../../errors.ts";
 import { OutsideTickWindow, Pool, PoolRevert, type TickWork } from "../../math/pool.ts";
 import type { Address } from "../../tokens.ts";
-import { type Caller, type Moment, type Receipt, Refusal, type Trace } from "../protocol.ts";
+import { type Caller, type Moment, OutOfGas, type Receipt, Refusal, type Trace } from "../protocol.ts";
 import type { UniswapAction } from "./actions.ts";
 import { CollectedFees, swapFees } from "./events.ts";
 import { Flow } from "./flow.ts";
 import { gasOf, gasOfRevert } from "./gas.ts";
 import { UniswapReader } from "./reader.ts";
-import type { PoolStep, ReplayedPool, ReplayOptions, StepOutcome, UniswapProtocol } from "./replay.ts";
+import { outcomeOf, type PoolStep, type ReplayedPool, type ReplayOptions, type UniswapProtocol } from "./replay.ts";
 import { findSandwich } from "./sandwich.ts";
 import { transact } from "./transact.ts";
 import { Twin } from "./twin.ts";
@@ -24,7 +24,7 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
   readonly #twin: Twin;
   readonly #options: ReplayOptions;
   readonly #collected = new CollectedFees();
-  #traces: Trace[] = [];
+  readonly #traces: Trace[] = [];
   #moment: Moment = { time: 0, prices: {} };
 
   constructor(pools: readonly ReplayedPool[], options: ReplayOptions) {
@@ -41,10 +41,7 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
     const { flow, state, source } = this.#pools[pool] as ModelPool;
     try {
       const result = flow.apply(step);
-      if (!this.#options.traced) return;
-      const { feeProtocol: _feeProtocol, ...head } = state.head();
-      const outcome: StepOutcome = { amount0: result.amount0, amount1: result.amount1, ...head };
-      this.#traces.push({ source, row: step.row, outcome });
+      if (this.#options.traced) this.#traces.push({ source, row: step.row, outcome: outcomeOf(result, state) });
     } catch (error) {
       if (!(error instanceof OutsideTickWindow || error instanceof PoolRevert)) throw error;
       throw new UserError(
@@ -58,28 +55,21 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
   }
 
   trace(): Trace[] {
-    const traces = this.#traces;
-    this.#traces = [];
-    return traces;
+    return this.#traces.splice(0);
   }
 
   execute(action: UniswapAction, caller: Caller): Receipt {
     const twin = this.#twin;
     const sandwich = this.#options.mev ? findSandwich(twin, action, caller, this.#moment) : undefined;
-    const attacked = sandwich && twin.pool(sandwich.pool).state;
     try {
-      if (sandwich) attacked?.swap(sandwich.zeroForOne, sandwich.frontRun);
-      const before = this.#tickWork();
-      const { changes, events } = transact(twin, action, caller);
-      const gasUsed = gasOf(action, events, this.#tickWork(before));
-      if (sandwich) attacked?.swap(!sandwich.zeroForOne, sandwich.backRun);
-      this.#collected.note(events);
-      return {
-        changes,
-        fees: swapFees(this.pools, events),
-        gasUsed,
-        events: sandwich ? [...events, sandwich.event] : events,
-      };
+      return twin.transact(() => {
+        if (sandwich === undefined) return this.#run(action, caller);
+        const { state } = twin.pool(sandwich.pool);
+        state.swap(sandwich.zeroForOne, sandwich.frontRun);
+        const receipt = this.#run(action, caller);
+        state.swap(!sandwich.zeroForOne, sandwich.backRun);
+        return { ...receipt, events: [...receipt.events, sandwich.event] };
+      });
     } catch (error) {
       throw error instanceof PoolRevert ? new Refusal(error.message, gasOfRevert(action)) : error;
     }
@@ -104,6 +94,15 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
 
   market(): UniswapMarket {
     return { pools: this.#pools.map(({ info, state }) => ({ ...info, ...state.head() })) };
+  }
+
+  #run(action: UniswapAction, caller: Caller): Receipt {
+    const before = this.#tickWork();
+    const { changes, events } = transact(this.#twin, action, caller);
+    const gasUsed = gasOf(action, events, this.#tickWork(before));
+    if (caller.gasLimit !== undefined && gasUsed > caller.gasLimit) throw new OutOfGas(caller.gasLimit);
+    this.#collected.note(events);
+    return { changes, fees: swapFees(this.pools, events), gasUsed, events };
   }
 
   #tickWork(since?: TickWork): TickWork {

@@ -1,5 +1,5 @@
 import { PoolRevert } from "../../math/pool.ts";
-import type { Address, Amounts } from "../../tokens.ts";
+import type { Address, Amounts, Prices } from "../../tokens.ts";
 import { validate } from "../../validate.ts";
 import {
   type Eventually,
@@ -12,7 +12,7 @@ import {
   Refusal,
   type Side,
 } from "../protocol.ts";
-import { actionSchema, type UniswapAction } from "./actions.ts";
+import { actionSchema, poolsOf, type UniswapAction } from "./actions.ts";
 import { close, intentSchema, type UniswapIntent } from "./intents.ts";
 import { planPosition } from "./plan-position.ts";
 import { planSwap } from "./plan-swap.ts";
@@ -57,9 +57,10 @@ export abstract class UniswapReader implements ProtocolReader<UniswapAction, Uni
     return sellsForQuote ? "sell" : "buy";
   }
 
-  exit(position: UniswapPosition): Exit {
+  exit(position: UniswapPosition, _prices: Prices, slippage?: number): Exit {
     const pool = poolNamed(this.pools, position.pool);
-    return { symbol: baseOf(pool).symbol, direction: "long", intents: [close(position, { to: quoteOf(pool).symbol })] };
+    const intents = [close(position, { to: quoteOf(pool).symbol, slippage })];
+    return { symbol: baseOf(pool).symbol, direction: "long", intents };
   }
 }
 
@@ -68,7 +69,8 @@ function planOn(twin: Twin, intent: UniswapIntent, context: PlanContext): Plan<U
     intent.type === "swap" ? planSwap(twin, intent, context) : twin.preview(() => planPosition(twin, intent, context));
   // The limits may already be out of reach, if the market moved while earlier intents ran. The trade then fails here.
   const { changes } = transact(twin, action, context);
-  return { action, spends: mostSpent(twin.pools, action), expects: changes };
+  const touches = poolsOf(action).flatMap((id) => [twin.pool(id).token0.symbol, twin.pool(id).token1.symbol]);
+  return { action, spends: mostSpent(twin.pools, action), expects: changes, touches };
 }
 
 /** The most that an action can take from the wallet. */

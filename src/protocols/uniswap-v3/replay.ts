@@ -1,5 +1,7 @@
 // What the model and the EVM have in common when they replay a history.
 import type { Step } from "../../history/replay/step.ts";
+import type { PairAmounts } from "../../math/liquidity.ts";
+import type { Pool } from "../../math/pool.ts";
 import type { PoolSnapshot } from "../../math/pool-snapshot.ts";
 import type { Protocol } from "../protocol.ts";
 import type { UniswapAction } from "./actions.ts";
@@ -37,5 +39,10 @@ export type StepOutcome = {
   readonly feeGrowthGlobal0X128: bigint;
   readonly feeGrowthGlobal1X128: bigint;
 };
+
+export function outcomeOf({ amount0, amount1 }: PairAmounts, pool: Pool): StepOutcome {
+  const { feeProtocol: _feeProtocol, ...head } = pool.head();
+  return { amount0, amount1, ...head };
+}
 
 export type UniswapProtocol = Protocol<UniswapAction, UniswapMarket, UniswapPosition, PoolStep>;

@@ -1,0 +1,47 @@
+import { z } from "zod";
+import { numberValue } from "../../flag-values.ts";
+
+/** A swap on the spot market, for a cost model to price. */
+export interface SpotOrder {
+  readonly from: string;
+  readonly to: string;
+  /** Its size, in the run's quote token. */
+  readonly value: number;
+  readonly time: number;
+}
+
+/** What a swap loses, as a fraction of its size. */
+export type CostFunction = (order: SpotOrder) => number;
+
+const fraction = numberValue(z.number().min(0).lt(1));
+
+/** `0.05%, 0.1% from 50000, 0.3% from 1e6`: each fraction applies from that size up. */
+const bySize = z
+  .string()
+  .transform((text) => text.split(",").map((tier) => tier.split(/\sfrom\s/i)))
+  .transform((tiers) => tiers.map(([cost = "", from = "0"]): Tier => ({ cost, from })));
+
+const tiers = z.array(z.strictObject({ cost: fraction, from: numberValue(z.number().min(0)) })).min(1);
+type Tier = z.input<typeof tiers>[number];
+
+const costModel = z.union(
+  [
+    z.custom<CostFunction>((value) => typeof value === "function"),
+    z
+      .number()
+      .transform((cost): Tier[] => [{ cost, from: 0 }])
+      .pipe(tiers),
+    bySize.pipe(tiers),
+    tiers,
+  ],
+  'expected a fraction such as 0.001, or tiers by size such as "0.05%, 0.3% from 1e6"',
+);
+
+export type CostModel = z.output<typeof costModel>;
+
+export const spotShape = { spotFee: costModel.optional(), spotSlippage: costModel.optional() };
+
+export interface SpotSettings {
+  readonly spotFee?: CostModel | undefined;
+  readonly spotSlippage?: CostModel | undefined;
+}

@@ -1,0 +1,117 @@
+import { type Address, encodeFunctionData, type Hex, type TransactionReceipt } from "viem";
+import type { Call } from "../../../chain/call.ts";
+import { explainRevert } from "../../../chain/revert.ts";
+import { operatorAbi } from "../../../operator/abi.ts";
+import { termsAbi } from "../../../terms/abi.ts";
+import type { ChainAdapter, Prepared } from "../../chain-adapter.ts";
+import type { Moment, Receipt } from "../../protocol.ts";
+import type { UniswapAction } from "../actions.ts";
+import { CollectedFees, swapFees } from "../events.ts";
+import { describePool } from "../pools.ts";
+import { mostSpent, UniswapReader } from "../reader.ts";
+import type { Twin } from "../twin.ts";
+import { type UniswapMarket, type UniswapPosition, viewOf } from "../views.ts";
+import { nftAbi } from "./abi.ts";
+import { balanceChanges, operatorEvents, routerEvents } from "./decode.ts";
+import type { ChainPool, Deployment } from "./deployment.ts";
+import { addressOf, encodeForOperator, encodeSwap } from "./encode.ts";
+import { withTwin } from "./load-twin.ts";
+import { readHead } from "./read-pool.ts";
+import { readCollectable, readStoredPosition, readTokenIds } from "./read-positions.ts";
+
+export interface AdapterOptions {
+  /** For how long after the current moment a transaction stays valid. Ten minutes by default. */
+  readonly deadlineSeconds?: number;
+  /** The square-root price to value a pool's positions at. By default, the pool's own. */
+  readonly valuationPrice?: (pool: ChainPool) => bigint;
+}
+
+/** Uniswap's real contracts and our operator, on the Hardhat network, on a fork or live. */
+export class UniswapAdapter
+  extends UniswapReader
+  implements ChainAdapter<UniswapAction, UniswapMarket, UniswapPosition>
+{
+  /** `interpret` keeps it up. After a restart, give it the events of the trades so far. */
+  readonly collected = new CollectedFees();
+  readonly #deployment: Deployment;
+  readonly #options: AdapterOptions;
+  #time = 0;
+
+  constructor(deployment: Deployment, options: AdapterOptions = {}) {
+    // Addresses stay out of the market's view, which is the same on every chain and in the model.
+    super(deployment.pools.map((pool) => describePool(pool, (pool.quoteIsToken0 ? pool.token0 : pool.token1).symbol)));
+    this.#deployment = deployment;
+    this.#options = options;
+  }
+
+  advance({ time }: Moment): void {
+    this.#time = time;
+  }
+
+  preview<T>(tokenId: bigint | undefined, work: (twin: Twin) => T): Promise<T> {
+    return withTwin(this.#deployment, tokenId, work);
+  }
+
+  async market(): Promise<UniswapMarket> {
+    const { client, pools } = this.#deployment;
+    const blockNumber = await client.getBlockNumber({ cacheTime: 0 });
+    const heads = await Promise.all(pools.map(({ address }) => readHead({ client, address, blockNumber })));
+    return { pools: heads.flatMap((head, index) => (this.pools[index] ? [{ ...this.pools[index], ...head }] : [])) };
+  }
+
+  async positions(user: Address): Promise<UniswapPosition[]> {
+    const deployment = this.#deployment;
+    const { client } = deployment;
+    const blockNumber = await client.getBlockNumber({ cacheTime: 0 });
+    const view = async (tokenId: bigint): Promise<UniswapPosition[]> => {
+      const stored = await readStoredPosition(deployment, tokenId, blockNumber);
+      if (stored === undefined) return [];
+      const { nft, stake, pool } = stored;
+      const price =
+        this.#options.valuationPrice?.(pool) ??
+        (await readHead({ client, address: pool.address, blockNumber })).sqrtPriceX96;
+      const uncollected = await readCollectable(deployment, stored, blockNumber);
+      const collected = this.collected.of(String(tokenId));
+      return viewOf(pool, price, { ...nft, liquidity: stake.liquidity, uncollected, collected });
+    };
+    return (await Promise.all((await readTokenIds(deployment, user, blockNumber)).map(view))).flat();
+  }
+
+  async prepare(action: UniswapAction, user: Address): Promise<Prepared> {
+    if (action.type === "noop") return { approvals: [], prerequisites: [] };
+    const deployment = this.#deployment;
+    const deadline = BigInt(this.#time + (this.#options.deadlineSeconds ?? 600));
+    const call =
+      action.type === "swap"
+        ? encodeSwap(deployment, action, user, deadline)
+        : encodeForOperator(deployment, action, deadline);
+    const approvals = Object.entries(mostSpent(this.pools, action)).map(([symbol, amount]) => ({
+      token: addressOf(deployment.pools, symbol),
+      spender: call.to,
+      amount,
+    }));
+    const withdraws = "tokenId" in action && action.type !== "increase";
+    return { approvals, prerequisites: withdraws ? await this.#operatorApproval(user) : [], call };
+  }
+
+  async interpret(action: UniswapAction, user: Address, { logs, gasUsed }: TransactionReceipt): Promise<Receipt> {
+    if (action.type === "noop") return { changes: {}, fees: {}, gasUsed, events: [] };
+    const deployment = this.#deployment;
+    const events =
+      action.type === "swap" ? routerEvents(deployment, action, logs) : operatorEvents(deployment, action, logs);
+    this.collected.note(events);
+    return { changes: balanceChanges(deployment, user, logs), fees: swapFees(this.pools, events), gasUsed, events };
+  }
+
+  explain(revertData: Hex): string {
+    return explainRevert(revertData, [...operatorAbi, ...termsAbi]);
+  }
+
+  async #operatorApproval(user: Address): Promise<Call[]> {
+    const { client, positionManager: address, operator } = this.#deployment;
+    const args = [user, operator] as const;
+    if (await client.readContract({ address, abi: nftAbi, functionName: "isApprovedForAll", args })) return [];
+    const data = encodeFunctionData({ abi: nftAbi, functionName: "setApprovalForAll", args: [operator, true] });
+    return [{ to: address, data }];
+  }
+}

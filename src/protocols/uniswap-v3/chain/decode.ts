@@ -1,0 +1,63 @@
+import { type Address, erc20Abi, isAddressEqual, type Log, parseEventLogs } from "viem";
+import { operatorAbi } from "../../../operator/abi.ts";
+import { type Amounts, addAmounts } from "../../../tokens.ts";
+import type { PositionAction, SwapAction } from "../actions.ts";
+import { swapEvent, type UniswapEvent } from "../events.ts";
+import { hopsOf, hopThrough, poolNamed } from "../pools.ts";
+import { poolAbi } from "./abi.ts";
+import type { Deployment } from "./deployment.ts";
+
+/** What the tokens themselves say went into and out of an account. */
+export function balanceChanges({ pools }: Deployment, account: Address, logs: Log[]): Amounts {
+  const symbols = new Map(
+    pools.flatMap((pool): [string, string][] => [
+      [pool.address0.toLowerCase(), pool.token0.symbol],
+      [pool.address1.toLowerCase(), pool.token1.symbol],
+    ]),
+  );
+  const transfers = parseEventLogs({ abi: erc20Abi, eventName: "Transfer", logs });
+  return addAmounts(
+    ...transfers.map(({ address, args: { from, to, value } }) => {
+      const symbol = symbols.get(address.toLowerCase());
+      const sign = Number(isAddressEqual(to, account)) - Number(isAddressEqual(from, account));
+      return symbol === undefined ? {} : { [symbol]: BigInt(sign) * value };
+    }),
+  );
+}
+
+/** In the route's order, whichever way the router walked it. */
+export function routerEvents({ pools }: Deployment, action: SwapAction, logs: Log[]): UniswapEvent[] {
+  const swaps = parseEventLogs({ abi: poolAbi, eventName: "Swap", logs });
+  return hopsOf(pools, action.route, action.from).flatMap((hop) => {
+    const inPool = swaps.filter(({ address }) => isAddressEqual(address, poolNamed(pools, hop.pool.id).address));
+    return inPool.map(({ args: { amount0, amount1 } }) =>
+      hop.zeroForOne ? swapEvent(hop, amount0, -amount1) : swapEvent(hop, amount1, -amount0),
+    );
+  });
+}
+
+export function operatorEvents({ pools, operator }: Deployment, action: PositionAction, logs: Log[]): UniswapEvent[] {
+  const pool = poolNamed(pools, action.pool);
+  const ofPosition = (tokenId: bigint) => ({ pool: pool.id, position: String(tokenId) });
+  const own = logs.filter(({ address }) => isAddressEqual(address, operator));
+  return parseEventLogs({ abi: operatorAbi, logs: own }).flatMap(({ eventName, args }): UniswapEvent[] => {
+    switch (eventName) {
+      case "Swapped":
+        return [swapEvent(hopThrough(pool, args.zeroForOne), args.amountIn, args.amountOut)];
+      case "Opened":
+        return [{ type: "open", ...ofPosition(args.tokenId), tickLower: args.tickLower, tickUpper: args.tickUpper }];
+      case "Deposited": {
+        const { tokenId, liquidity, amount0, amount1 } = args;
+        return [{ type: "deposit", ...ofPosition(tokenId), liquidity, amount0, amount1 }];
+      }
+      case "Withdrawn": {
+        const { tokenId, liquidity, principal0: amount0, principal1: amount1, fees0, fees1 } = args;
+        return [{ type: "withdraw", ...ofPosition(tokenId), liquidity, amount0, amount1, fees0, fees1 }];
+      }
+      case "Closed":
+        return [{ type: "close", ...ofPosition(args.tokenId) }];
+      default:
+        return [];
+    }
+  });
+}

@@ -1,0 +1,19 @@
+import type { Address, PublicClient } from "viem";
+import type { UniswapAddresses } from "../../../networks.ts";
+import type { PoolInfo } from "../pools.ts";
+
+export interface ChainPool extends PoolInfo {
+  readonly address: Address;
+  /** Where the two tokens stand on this chain. */
+  readonly address0: Address;
+  readonly address1: Address;
+  /** Set where the pool was loaded from a snapshot that has only some of its ticks. */
+  readonly tickWindow?: readonly [number, number] | undefined;
+}
+
+/** Uniswap and our operator on one chain, and the pools of a run. */
+export interface Deployment extends Pick<UniswapAddresses, "positionManager" | "router" | "routerKind"> {
+  readonly client: PublicClient;
+  readonly operator: Address;
+  readonly pools: readonly ChainPool[];
+}

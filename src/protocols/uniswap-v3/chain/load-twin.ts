@@ -1,0 +1,56 @@
+import { OutsideTickWindow, Pool } from "../../../math/pool.ts";
+import { MAX_TICK, MIN_TICK } from "../../../math/ticks.ts";
+import { Twin, type TwinPool } from "../twin.ts";
+import type { ChainPool, Deployment } from "./deployment.ts";
+import { readHead, readTick, readTicks } from "./read-pool.ts";
+import { readPooledStake, readStoredPosition } from "./read-positions.ts";
+
+/** In tick spacings either side of the price. Most swaps cross only a few. */
+const FIRST_REACH = 32;
+
+/**
+ * Runs `work` on a twin of the chain as of one block. The twin has the ticks near each pool's price, and is loaded
+ * again with more whenever the work turns out to need them.
+ */
+export async function withTwin<T>(
+  deployment: Deployment,
+  tokenId: bigint | undefined,
+  work: (twin: Twin) => T,
+): Promise<T> {
+  const blockNumber = await deployment.client.getBlockNumber({ cacheTime: 0 });
+  const position = tokenId === undefined ? undefined : await readStoredPosition(deployment, tokenId, blockNumber);
+  const pooled = position && (await readPooledStake(deployment, position, blockNumber));
+  for (let reach = FIRST_REACH; ; reach *= 16) {
+    const load = (pool: ChainPool): Promise<TwinPool> => {
+      const ownTicks = position?.pool === pool ? [position.nft.tickLower, position.nft.tickUpper] : [];
+      return loadPool(deployment, pool, reach, ownTicks, blockNumber);
+    };
+    const twin = new Twin(await Promise.all(deployment.pools.map(load)));
+    if (position && pooled) twin.manager.adopt(position.nft, position.stake, pooled);
+    try {
+      return work(twin);
+    } catch (error) {
+      if (!(error instanceof OutsideTickWindow) || reach > MAX_TICK - MIN_TICK) throw error;
+    }
+  }
+}
+
+async function loadPool(
+  { client }: Deployment,
+  pool: ChainPool,
+  reach: number,
+  ownTicks: readonly number[],
+  blockNumber: bigint,
+): Promise<TwinPool> {
+  const at = { client, address: pool.address, blockNumber };
+  const head = await readHead(at);
+  const [lowest, highest] = pool.tickWindow ?? [MIN_TICK, MAX_TICK];
+  const low = Math.max(lowest, head.tick - reach * pool.tickSpacing);
+  const high = Math.min(highest, head.tick + reach * pool.tickSpacing);
+  const [near, own] = await Promise.all([
+    readTicks(at, pool.tickSpacing, low, high),
+    Promise.all(ownTicks.map((tick) => readTick(at, tick))),
+  ]);
+  const ticks = [...near, ...own.filter(({ liquidityGross }) => liquidityGross > 0n)];
+  return { ...pool, state: new Pool(pool, { ...head, ticks, tickWindow: [low, high] }) };
+}

@@ -1,0 +1,83 @@
+import { type Address, encodePacked, isAddressEqual, keccak256, maxUint128 } from "viem";
+import { positionManagerAbi } from "../../../calls/manager-abi.ts";
+import { revertDataOf } from "../../../chain/revert.ts";
+import type { PairAmounts } from "../../../math/liquidity.ts";
+import type { Nft, Stake } from "../position-manager.ts";
+import { nftAbi, poolAbi } from "./abi.ts";
+import type { ChainPool, Deployment } from "./deployment.ts";
+
+export interface StoredPosition {
+  readonly nft: Nft;
+  readonly stake: Stake;
+  readonly pool: ChainPool;
+}
+
+export async function readTokenIds(deployment: Deployment, owner: Address, blockNumber: bigint): Promise<bigint[]> {
+  const { client, positionManager: address } = deployment;
+  const manager = { address, abi: nftAbi, blockNumber };
+  const count = await client.readContract({ ...manager, functionName: "balanceOf", args: [owner] });
+  const tokenIds = await Promise.all(
+    Array.from({ length: Number(count) }, (_, index) =>
+      client.readContract({ ...manager, functionName: "tokenOfOwnerByIndex", args: [owner, BigInt(index)] }),
+    ),
+  );
+  return tokenIds.sort((a, b) => Number(a - b));
+}
+
+/** Undefined if there is no such position, or it is in none of the deployment's pools. */
+export async function readStoredPosition(
+  { client, positionManager, pools }: Deployment,
+  tokenId: bigint,
+  blockNumber: bigint,
+): Promise<StoredPosition | undefined> {
+  const call = { address: positionManager, abi: positionManagerAbi, args: [tokenId], blockNumber } as const;
+  const read = await Promise.all([
+    client.readContract({ ...call, functionName: "positions" }),
+    client.readContract({ ...call, functionName: "ownerOf" }),
+  ]).catch((error: unknown) => (revertDataOf(error) === undefined ? Promise.reject(error) : undefined));
+  if (read === undefined) return undefined;
+  const [[, , token0, token1, fee, tickLower, tickUpper, ...stake], owner] = read;
+  const pool = pools.find(
+    (each) => each.fee === fee && isAddressEqual(each.address0, token0) && isAddressEqual(each.address1, token1),
+  );
+  return pool && { nft: { tokenId, owner, pool: pool.id, tickLower, tickUpper }, stake: stakeOf(stake), pool };
+}
+
+/** The pool's own account of all the manager's positions in this range. */
+export async function readPooledStake(
+  { client, positionManager }: Deployment,
+  { nft, pool }: StoredPosition,
+  blockNumber: bigint,
+): Promise<Stake> {
+  const args = [positionKey(positionManager, nft.tickLower, nft.tickUpper)] as const;
+  return stakeOf(
+    await client.readContract({ address: pool.address, abi: poolAbi, functionName: "positions", args, blockNumber }),
+  );
+}
+
+/** Asks the contracts what a collect would pay, by simulating one. */
+export async function readCollectable(
+  { client, positionManager }: Deployment,
+  { nft, stake }: StoredPosition,
+  blockNumber: bigint,
+): Promise<PairAmounts> {
+  if (stake.liquidity + stake.owed0 + stake.owed1 === 0n) return { amount0: 0n, amount1: 0n };
+  const { result } = await client.simulateContract({
+    address: positionManager,
+    abi: positionManagerAbi,
+    functionName: "collect",
+    args: [{ tokenId: nft.tokenId, recipient: nft.owner, amount0Max: maxUint128, amount1Max: maxUint128 }],
+    account: nft.owner,
+    blockNumber,
+  });
+  return { amount0: result[0], amount1: result[1] };
+}
+
+export function positionKey(owner: Address, tickLower: number, tickUpper: number): `0x${string}` {
+  return keccak256(encodePacked(["address", "int24", "int24"], [owner, tickLower, tickUpper]));
+}
+
+function stakeOf(fields: readonly [bigint, bigint, bigint, bigint, bigint]): Stake {
+  const [liquidity, feeGrowth0X128, feeGrowth1X128, owed0, owed1] = fields;
+  return { liquidity, feeGrowth0X128, feeGrowth1X128, owed0, owed1 };
+}

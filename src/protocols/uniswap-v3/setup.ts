@@ -1,0 +1,72 @@
+import { UserError } from "../../errors.ts";
+import type { Cursor } from "../../history/replay/cursor.ts";
+import type { History } from "../../history/replay/history.ts";
+import { priceAtSqrtPrice } from "../../math/prices.ts";
+import type { Feed, ProtocolSetup, RunStart } from "../protocol.ts";
+import type { FlowModel } from "./flow.ts";
+import { UniswapModel } from "./model.ts";
+import { baseOf, describePool, type PoolInfo, quoteOf, UNISWAP_V3 } from "./pools.ts";
+import type { PoolStep, ReplayedPool } from "./replay.ts";
+
+export interface UniswapSettings {
+  readonly flow: FlowModel;
+  /** Replays every pool with 1/N of its fees taken, or with none for 0, whatever its history says. */
+  readonly protocolFee?: number | undefined;
+  readonly mev?: boolean | undefined;
+}
+
+export function uniswapSetup(histories: readonly History[], settings: UniswapSettings): ProtocolSetup<PoolStep> {
+  const ids = histories.map(({ pool }) => describePool(pool).id);
+  const twice = ids.find((id, index) => ids.indexOf(id) !== index);
+  if (twice !== undefined) {
+    throw new UserError(`--history names the pool ${twice} twice. Join one pool's histories with "history import".`);
+  }
+  const { flow, protocolFee, mev = false } = settings;
+  const poolsAt = ({ time, quote }: RunStart): ReplayedPool[] =>
+    histories.map((history) => {
+      const start = history.poolAt(time);
+      const feeProtocol = protocolFee === undefined ? start.feeProtocol : protocolFee + (protocolFee << 4);
+      return { info: describePool(history.pool, quote), start: { ...start, feeProtocol }, source: history.name };
+    });
+  const optionsFor = ({ traced = false }: RunStart) => ({ flow, mev, traced });
+
+  return {
+    id: UNISWAP_V3,
+    tokens: histories.flatMap(({ pool }) => [pool.token0, pool.token1]),
+    coverage: histories.map(({ name, from, to }) => ({ source: name, from, to })),
+    contentHash: histories.map(({ contentHash }) => contentHash).join(" "),
+    feeds: (time) => histories.map((history, index) => new PoolFeed(history, index, time, protocolFee !== undefined)),
+    model: (start) => new UniswapModel(poolsAt(start), optionsFor(start)),
+    async chain(chain, start) {
+      const { simulateUniswap } = await import("./chain/simulation.ts");
+      return simulateUniswap(chain, poolsAt(start), start.users ?? [], optionsFor(start));
+    },
+  };
+}
+
+class PoolFeed implements Feed<PoolStep> {
+  readonly mark: { base: string; quote: string; price(): number };
+  readonly #cursor: Cursor;
+  readonly #pool: number;
+  readonly #keepsProtocolFee: boolean;
+
+  constructor(history: History, pool: number, time: number, keepsProtocolFee: boolean) {
+    const info: PoolInfo = describePool(history.pool);
+    const cursor = history.cursorAt(time);
+    const price = () => priceAtSqrtPrice(cursor.sqrtPriceX96, info);
+    this.mark = { base: baseOf(info).symbol, quote: quoteOf(info).symbol, price };
+    this.#cursor = cursor;
+    this.#pool = pool;
+    this.#keepsProtocolFee = keepsProtocolFee;
+  }
+
+  get nextTime(): number {
+    return this.#cursor.nextTime;
+  }
+
+  next(): PoolStep {
+    const step = this.#cursor.next();
+    const isIgnored = this.#keepsProtocolFee && step.kind === "feeProtocol";
+    return { pool: this.#pool, step: isIgnored ? { kind: "none", row: step.row, time: step.time } : step };
+  }
+}
