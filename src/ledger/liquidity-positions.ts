@@ -1,0 +1,59 @@
+import { pricesOfRange } from "../math/prices.ts";
+import type { TickRange } from "../math/ticks.ts";
+import { uniswapEvents } from "../protocols/uniswap-v3/events.ts";
+import { type PoolInfo, poolNamed, UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
+import type { UniswapPosition } from "../protocols/uniswap-v3/views.ts";
+import type { Trade } from "./trade.ts";
+
+/** A Uniswap position over its whole life. */
+export interface PositionRecord extends TickRange {
+  id: string;
+  pool: string;
+  /** Quote per base. */
+  lower: number;
+  upper: number;
+  /** At opening. */
+  liquidity: bigint;
+  /** All that it earned, collected or not. */
+  fees0: bigint;
+  fees1: bigint;
+  openedAt: number;
+  /** Null while it is open. */
+  closedAt: number | null;
+  /** How many rows of `events.csv` had been replayed. */
+  openedAtEvent: number;
+  closedAtEvent: number | null;
+}
+
+/** Every position that the trades opened, in order. `open` gives the fees that are still uncollected. */
+export function positionRecords(
+  pools: readonly PoolInfo[],
+  trades: readonly Trade[],
+  open: readonly UniswapPosition[],
+): PositionRecord[] {
+  const records = new Map<string, PositionRecord>();
+  for (const { protocol, events, executedAt, executedAtEvent } of trades) {
+    if (protocol !== UNISWAP_V3 || executedAt === null || executedAtEvent === null) continue;
+    for (const event of uniswapEvents(events)) {
+      if (event.type === "open") {
+        const { position: id, pool, tickLower, tickUpper } = event;
+        records.set(id, {
+          ...{ id, pool, tickLower, tickUpper, ...pricesOfRange(event, poolNamed(pools, pool)) },
+          ...{ liquidity: 0n, fees0: 0n, fees1: 0n },
+          ...{ openedAt: executedAt, closedAt: null, openedAtEvent: executedAtEvent, closedAtEvent: null },
+        });
+      }
+      const record = "position" in event ? records.get(event.position) : undefined;
+      if (record === undefined) continue;
+      if (event.type === "deposit") record.liquidity ||= event.liquidity;
+      if (event.type === "withdraw") addFees(record, event.fees0, event.fees1);
+      if (event.type === "close") [record.closedAt, record.closedAtEvent] = [executedAt, executedAtEvent];
+    }
+  }
+  for (const { id, uncollected0, uncollected1 } of open) addFees(records.get(id), uncollected0, uncollected1);
+  return [...records.values()];
+}
+
+function addFees(record: PositionRecord | undefined, fees0: bigint, fees1: bigint): void {
+  if (record !== undefined) [record.fees0, record.fees1] = [record.fees0 + fees0, record.fees1 + fees1];
+}

@@ -1,0 +1,114 @@
+import { messageOf, UserError } from "../errors.ts";
+import { Random } from "../math/random.ts";
+import type { Intent } from "../protocols/protocol.ts";
+import { formatTime } from "../time.ts";
+import type { Token } from "../tokens.ts";
+import { placeOf } from "./bundle.ts";
+import type { LoadedStrategy } from "./load.ts";
+import type { Params } from "./params.ts";
+import { MOST_LOOKBACK, type PriceSample, pastOf } from "./past.ts";
+import { type Sight, snapshotOf } from "./snapshot.ts";
+
+export interface RunnerSettings {
+  readonly params: Params;
+  readonly quote: string;
+  /** The token whose prices `past` gives unless asked for another's. */
+  readonly base: string;
+  readonly tokens: readonly Token[];
+  /** Seconds between decisions. */
+  readonly interval: number;
+  readonly seed: number;
+}
+
+/** All that a strategy carries from one decision to the next. It is plain JSON. */
+export interface RunnerState {
+  readonly memory: object;
+  readonly samples: readonly PriceSample[];
+}
+
+const MOST_INTENTS = 1000;
+
+/** Calls a strategy, in a backtest or live, and keeps its memory and its view of the past. */
+export class StrategyRunner {
+  readonly #loaded: LoadedStrategy;
+  readonly #settings: RunnerSettings;
+  #memory: object;
+  #samples: PriceSample[];
+
+  constructor(loaded: LoadedStrategy, settings: RunnerSettings, state?: RunnerState) {
+    this.#loaded = loaded;
+    // Frozen, since a change to them would be a memory that no restart keeps.
+    const tokens = Object.freeze(settings.tokens.map((token) => Object.freeze({ ...token })));
+    this.#settings = { ...settings, params: Object.freeze(structuredClone(settings.params)), tokens };
+    this.#memory = this.#asJson(state?.memory ?? loaded.strategy.memory ?? {});
+    this.#samples = [...(state?.samples ?? [])];
+  }
+
+  get state(): RunnerState {
+    return { memory: this.#memory, samples: this.#samples.slice(-MOST_LOOKBACK) };
+  }
+
+  /** Adds a moment to the past. Call it at every interval, whether or not a decision follows. */
+  observe({ time, prices }: PriceSample): void {
+    if (this.#samples.length >= 2 * MOST_LOOKBACK) this.#samples = this.#samples.slice(-MOST_LOOKBACK);
+    this.#samples.push({ time, prices });
+  }
+
+  decide(sight: Sight): Intent[] {
+    const { params, quote, base, tokens, interval, seed } = this.#settings;
+    let numbers: Random | undefined;
+    const random = (): number => {
+      numbers ??= new Random(seed, sight.time);
+      return numbers.fraction();
+    };
+    const past = pastOf(this.#samples, base, interval);
+    const snapshot = snapshotOf(sight, { params, memory: this.#memory, quote, tokens, past, random });
+    let decision: unknown;
+    try {
+      decision = this.#loaded.strategy.decide(snapshot);
+    } catch (error) {
+      const { name, bundle } = this.#loaded;
+      const place = bundle === undefined ? name : placeOf(error, bundle);
+      throw new UserError(`${place} threw at ${formatTime(sight.time)}: ${messageOf(error)}`, { cause: error });
+    }
+    this.#memory = this.#asJson(snapshot.memory);
+    return this.#intentsIn(decision);
+  }
+
+  #intentsIn(decision: unknown): Intent[] {
+    const { name } = this.#loaded;
+    if (decision instanceof Promise) {
+      decision.catch(() => {});
+      throw new UserError(`${name}: decide cannot be async. All that it may know is in its snapshot.`);
+    }
+    const intents: unknown[] = [decision].flat(Number.POSITIVE_INFINITY).filter(Boolean);
+    if (intents.length > MOST_INTENTS) throw new UserError(`${name} returned over ${MOST_INTENTS} intents at once.`);
+    if (intents.every(isIntent)) return intents;
+    throw new UserError(`${name}: decide must return intents, such as open({ range }), or nothing.`);
+  }
+
+  /** A copy, as a restart would find it. */
+  #asJson(memory: object): object {
+    const refuse = (key: string, what: string): never => {
+      throw new UserError(`${this.#loaded.name}: memory must be plain JSON, and "${key}" is ${what}.`);
+    };
+    function check(this: Record<string, unknown>, key: string, value: unknown): unknown {
+      const original = this[key];
+      if (typeof value === "number" && !Number.isFinite(value)) refuse(key, String(value));
+      if (typeof original === "bigint" || typeof original === "function") refuse(key, `a ${typeof original}`);
+      if ([Map, Set, Date].some((type) => original instanceof type)) refuse(key, `a ${original?.constructor.name}`);
+      return value;
+    }
+    try {
+      return JSON.parse(JSON.stringify(memory, check));
+    } catch (error) {
+      if (error instanceof UserError) throw error;
+      return refuse("memory", "circular");
+    }
+  }
+}
+
+function isIntent(value: unknown): value is Intent {
+  const { protocol, type } = value as Partial<Intent>;
+  return typeof protocol === "string" && typeof type === "string";
+}

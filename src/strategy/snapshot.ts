@@ -1,0 +1,85 @@
+import { UserError } from "../errors.ts";
+import type { Moment, Position } from "../protocols/protocol.ts";
+import { poolNamed, UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
+import type { UniswapMarket, UniswapPosition } from "../protocols/uniswap-v3/views.ts";
+import { type Amounts, inWholeTokens, type Prices, type Token, type WholeAmounts, worth } from "../tokens.ts";
+import type { Past } from "./past.ts";
+import { type LiquidityPosition, liquidityPosition, type StrategyPool, strategyPool } from "./pool-view.ts";
+
+export interface ProtocolView {
+  readonly market: unknown;
+  readonly positions: readonly Position[];
+}
+
+/** An account and its markets at one moment, as a backtest or a live run reads them. */
+export interface Sight extends Moment {
+  readonly balances: Amounts;
+  /** By protocol id. */
+  readonly protocols: Readonly<Record<string, ProtocolView>>;
+}
+
+/** All that a strategy knows when it decides. */
+export interface Snapshot<Params extends object = object, Memory extends object = object> {
+  /** Unix seconds. */
+  readonly time: number;
+  readonly params: Readonly<Params>;
+  readonly memory: Memory;
+  /** The symbol that prices and values are in. */
+  readonly quote: string;
+  readonly tokens: readonly Token[];
+  /** Each token's market price, which the strategy's own trades do not move. */
+  readonly prices: Prices;
+  /** Earlier prices and indicators, of the first pool's base token unless asked for another. */
+  readonly past: Past;
+  /** What is in no position: in whole tokens, and in smallest units. */
+  readonly wallet: WholeAmounts;
+  readonly balances: Amounts;
+  /** Of the wallet and every position, before gas. */
+  readonly value: number;
+  /** The run's first pool, and all of them. */
+  readonly pool: StrategyPool;
+  readonly pools: readonly StrategyPool[];
+  /** The open Uniswap positions, oldest first. */
+  readonly positions: readonly LiquidityPosition[];
+  /** Every protocol's market and positions, by its id. */
+  readonly protocols: Sight["protocols"];
+  /** In [0, 1). It depends only on the run's seed, the time and how often it has been called in this decision. */
+  random(): number;
+}
+
+export function snapshotOf(
+  { time, prices, balances, protocols }: Sight,
+  own: Pick<Snapshot, "params" | "memory" | "quote" | "tokens" | "past" | "random">,
+): Snapshot {
+  const uniswap = protocols[UNISWAP_V3];
+  const views = (uniswap?.market as UniswapMarket | undefined)?.pools ?? [];
+  const pools = views.map(strategyPool);
+  const positions = (uniswap?.positions ?? []) as readonly UniswapPosition[];
+  const snapshot = {
+    ...own,
+    time,
+    // Copies, so that a strategy cannot change the engine's books by writing to its snapshot.
+    prices: { ...prices },
+    balances: Object.fromEntries(own.tokens.map(({ symbol }) => [symbol, balances[symbol] ?? 0n])),
+    wallet: inWholeTokens(balances, own.tokens),
+    value: valueOfAccount({ prices, balances, protocols }, own.tokens),
+    pool: pools[0] as StrategyPool,
+    pools,
+    positions: positions.map((position) => liquidityPosition(position, poolNamed(views, position.pool), prices)),
+    protocols,
+  };
+  return pools.length > 0 ? snapshot : Object.defineProperty(snapshot, "pool", { enumerable: false, get: noPool });
+}
+
+export function positionsIn({ protocols }: Pick<Sight, "protocols">): Position[] {
+  return Object.values(protocols).flatMap(({ positions }) => positions);
+}
+
+export function valueOfAccount(sight: Omit<Sight, "time">, tokens: readonly Token[]): number {
+  const holdings = [sight.balances, ...positionsIn(sight).map((position) => position.holdings)];
+  return holdings.reduce((sum, amounts) => sum + worth(amounts, sight.prices, tokens), 0);
+}
+
+function noPool(): never {
+  throw new UserError("The strategy uses a pool, and this run has none. Give it one with --history.");
+}
