@@ -54,3 +54,8 @@ export function command<const Line extends CommandLine>(
   }
   return builder.setAction(async () => ({ default: run })).build();
 }
+
+/** The names of a command's flags, which are also the keys of its `--settings` file. */
+export function flagsOf({ options, switches }: CommandLine): string[] {
+  return Object.keys({ ...options, ...switches });
+}

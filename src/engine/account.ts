@@ -1,0 +1,151 @@
+import type { Trade } from "../ledger/trade.ts";
+import type { Alarm, Gauge, Intent, Moment } from "../protocols/protocol.ts";
+import { PROTECT } from "../strategy/protect.ts";
+import type { StrategyRunner } from "../strategy/runner.ts";
+import { positionsIn, type Sight } from "../strategy/snapshot.ts";
+import type { Prices } from "../tokens.ts";
+import type { Clock } from "./clock.ts";
+import { inTradingOrder } from "./planning.ts";
+import type { Recorder } from "./recorder.ts";
+import { type Order, Trader, type TraderSettings } from "./trader.ts";
+import { type Trigger, Triggers } from "./triggers.ts";
+import type { Venue } from "./venue.ts";
+
+/** One strategy in a run, with its own wallet, triggers and record. */
+export class Account {
+  readonly trader: Trader;
+  readonly recorder: Recorder;
+  /** Decisions that were passed over because earlier trades were still waiting for their block. */
+  skippedDecisions = 0;
+  /** Trades that were still waiting when the run ended, and were executed then. */
+  executedAtEnd = 0;
+  readonly #venue: Venue;
+  readonly #clock: Clock;
+  readonly #runner: StrategyRunner;
+  readonly #triggers: Triggers;
+  readonly #exits = new Map<Order, Trigger>();
+  #fired: Trigger[] = [];
+  #alarms: { protocol: string; rings: Alarm }[] = [];
+  #gauges: Gauge[] = [];
+
+  constructor(venue: Venue, clock: Clock, runner: StrategyRunner, recorder: Recorder, settings: TraderSettings) {
+    this.trader = new Trader(venue, clock, settings, (trade, around) => this.#onFinished(trade, around));
+    this.recorder = recorder;
+    this.#venue = venue;
+    this.#clock = clock;
+    this.#runner = runner;
+    this.#triggers = new Triggers(venue.protocols);
+  }
+
+  /** Whether anything of this account's has to be checked between decisions. */
+  get isWatched(): boolean {
+    return this.#triggers.list.length + this.#alarms.length + this.#gauges.length > 0;
+  }
+
+  get nextDue(): number {
+    return this.trader.orders[0]?.due ?? Number.POSITIVE_INFINITY;
+  }
+
+  onPrice(prices: Prices): void {
+    if (this.#triggers.list.length > 0) this.#fired.push(...this.#triggers.check(prices));
+  }
+
+  /** Whether the replay has to stop here, for a trigger or a liquidation. */
+  needsAttention(moment: Moment): boolean {
+    for (const gauge of this.#gauges) this.recorder.gauge(gauge, moment);
+    return this.#fired.length > 0 || this.#alarms.some(({ rings }) => rings(moment));
+  }
+
+  /** Does what the clock has brought: liquidations, then the exits of triggers, then the orders that are due. */
+  async catchUp(): Promise<void> {
+    const { now } = this.#clock;
+    const ringing = this.#alarms.filter(({ rings }) => rings(now));
+    if (ringing.length === 0 && this.#fired.length === 0 && this.nextDue > now.time) return;
+    for (const { protocol } of ringing) await this.trader.enforce(protocol);
+    for (const trigger of this.#fired.splice(0)) await this.#exit(trigger);
+    await this.#executeUpTo(now.time);
+  }
+
+  /** Marks the account to market, and lets the strategy decide unless its last trades are still waiting. */
+  async step(): Promise<void> {
+    const sight = await this.#mark();
+    this.#runner.observe(sight);
+    if (this.trader.orders.length > 0) {
+      this.skippedDecisions += 1;
+      return;
+    }
+    const intents = inTradingOrder(this.#runner.decide(sight), this.#venue.protocols);
+    for (const intent of intents.filter(({ type }) => type === PROTECT)) this.#protect(intent, sight);
+    await this.trader.submit(
+      intents.filter(({ type }) => type !== PROTECT),
+      "decision",
+    );
+    await this.#executeUpTo(sight.time);
+  }
+
+  /** Executes what is still waiting, and gives the account as it ends. */
+  async finish(): Promise<Sight> {
+    this.executedAtEnd = this.trader.orders.reduce((count, { trades }) => count + trades.length, 0);
+    await this.#executeUpTo(Number.POSITIVE_INFINITY);
+    const sight = await this.#mark();
+    await this.#venue.checkWallet(this.trader.caller.user, sight.balances);
+    return sight;
+  }
+
+  async #mark(): Promise<Sight> {
+    const sight = await this.trader.sight();
+    for (const gauge of this.#gauges) this.recorder.gauge(gauge, sight);
+    this.recorder.sample(sight, this.trader.gas.cost);
+    return sight;
+  }
+
+  async #executeUpTo(time: number): Promise<void> {
+    for (let [order] = this.trader.orders; order !== undefined && order.due <= time; [order] = this.trader.orders) {
+      await this.trader.executeNext();
+      const trigger = this.#exits.get(order);
+      if (trigger !== undefined) this.#triggers.rearm(trigger);
+      this.#exits.delete(order);
+    }
+    await this.#watch();
+  }
+
+  async #watch(): Promise<void> {
+    const { user } = this.trader.caller;
+    [this.#alarms, this.#gauges] = [[], []];
+    for (const [id, protocol] of this.#venue.protocols) {
+      const rings = protocol.alarm && (await protocol.alarm(user));
+      if (rings !== undefined) this.#alarms.push({ protocol: id, rings });
+      if (protocol.gauges) this.#gauges.push(...(await protocol.gauges(user)));
+    }
+  }
+
+  #protect(intent: Intent, sight: Sight): void {
+    const id = "position" in intent ? intent.position : undefined;
+    const position = sight.protocols[intent.protocol]?.positions.find((candidate) => candidate.id === id);
+    if (position === undefined) return;
+    this.#triggers.set(position, intent.stops ?? {}, sight.prices);
+  }
+
+  async #exit(trigger: Trigger): Promise<void> {
+    const sight = await this.trader.sight();
+    const position = positionsIn(sight).find(
+      ({ protocol, id }) => protocol === trigger.protocol && id === trigger.position,
+    );
+    if (position === undefined || trigger.firedBy === null) return;
+    const intents = this.#triggers
+      .exitOf(position, sight.prices)
+      .intents.map((intent) => ({ ...intent, inOrder: true }));
+    const order = await this.trader.submit(inTradingOrder(intents, this.#venue.protocols), trigger.firedBy);
+    if (order === undefined) this.#triggers.rearm(trigger);
+    else this.#exits.set(order, trigger);
+  }
+
+  #onFinished(trade: Trade, around?: { before: Sight; after: Sight }): void {
+    this.recorder.trade(trade, around);
+    if (around === undefined) return;
+    const [before = [], after = []] = [around.before, around.after].map(
+      (sight) => sight.protocols[trade.protocol]?.positions,
+    );
+    this.#triggers.afterTrade(trade.intent, before, after, around.after.prices);
+  }
+}

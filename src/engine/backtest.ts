@@ -1,0 +1,47 @@
+import { type PriceSeries, readPriceSeries } from "../history/price-series.ts";
+import { History } from "../history/replay/history.ts";
+import { openHistory } from "../history/replay/open.ts";
+import type { OnProgress } from "../progress.ts";
+import type { ProtocolSetup } from "../protocols/protocol.ts";
+import type { Strategy } from "../strategy/define.ts";
+import { loadInputs } from "./inputs.ts";
+import type { BacktestResult } from "./result.ts";
+import { runBacktest } from "./run.ts";
+import { parseSettings, type SettingsInput } from "./settings.ts";
+
+type OneOrMore<T> = T | readonly T[];
+
+/** The keys of the `backtest` task's flags. Where a flag takes a path, code may give the thing itself. */
+export type BacktestOptions = Omit<SettingsInput, "history" | "prices" | "strategy"> & {
+  readonly history?: OneOrMore<string | History>;
+  readonly prices?: OneOrMore<string | PriceSeries>;
+  /** A built-in strategy's name, a file, or what `defineStrategy` returns. */
+  readonly strategy: string | Strategy;
+  /** Protocols of your own. */
+  readonly protocols?: readonly ProtocolSetup[];
+  readonly onProgress?: OnProgress;
+};
+
+/** Runs a backtest, and gives what `result.json` would hold. Bad input throws `UserError`. */
+export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
+  const { history = [], prices = [], strategy, protocols, onProgress, ...rest } = options;
+  const [histories, series] = [[history].flat(), [prices].flat()];
+  const seriesName = (each: string | PriceSeries, index: number): string =>
+    typeof each === "string" ? each : `price series ${index + 1}`;
+  const settings = parseSettings({
+    ...rest,
+    history: histories.map((each) => (each instanceof History ? each.name : each)),
+    prices: series.map(seriesName),
+    strategy: typeof strategy === "object" ? "the strategy" : strategy,
+  });
+  const inputs = await loadInputs(settings, {
+    histories: histories.map((each) => (each instanceof History ? each : openHistory(each))),
+    series: series.map((each, index) => ({
+      ...(typeof each === "string" ? readPriceSeries(each) : each),
+      name: seriesName(each, index),
+    })),
+    strategy: typeof strategy === "object" ? strategy : undefined,
+    protocols,
+  });
+  return runBacktest(settings, inputs, onProgress);
+}

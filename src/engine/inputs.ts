@@ -1,0 +1,39 @@
+import { type PriceSeries, readPriceSeries } from "../history/price-series.ts";
+import type { History } from "../history/replay/history.ts";
+import { openHistory } from "../history/replay/open.ts";
+import type { OnProgress } from "../progress.ts";
+import type { ProtocolSetup } from "../protocols/protocol.ts";
+import type { Strategy } from "../strategy/define.ts";
+import { readStrategy, type StrategySource } from "../strategy/load.ts";
+import { loadProtocolData, type ProtocolData } from "./protocol-list.ts";
+import type { Settings } from "./settings.ts";
+
+export interface NamedSeries extends PriceSeries {
+  /** What to call it in a message. */
+  readonly name: string;
+}
+
+/** Everything that a backtest reads from files. Load it once, and run it with as many settings as you like. */
+export interface Inputs {
+  readonly strategy: StrategySource | Strategy;
+  readonly histories: readonly History[];
+  readonly series: readonly NamedSeries[];
+  readonly protocolData: ProtocolData;
+  /** The caller's own protocols. */
+  readonly protocols?: readonly ProtocolSetup[] | undefined;
+}
+
+/** Reads what the settings name, but for the parts that are `given`. */
+export async function loadInputs(
+  settings: Settings,
+  given: Partial<Inputs> = {},
+  onProgress?: OnProgress,
+): Promise<Inputs> {
+  return {
+    strategy: given.strategy ?? (await readStrategy(settings.strategy)),
+    histories: given.histories ?? settings.history.map((folder) => openHistory(folder, onProgress)),
+    series: given.series ?? settings.prices.map((name) => ({ name, ...readPriceSeries(name) })),
+    protocolData: given.protocolData ?? loadProtocolData(settings),
+    protocols: given.protocols,
+  };
+}

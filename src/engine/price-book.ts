@@ -1,0 +1,47 @@
+import { UserError } from "../errors.ts";
+import type { Feed } from "../protocols/protocol.ts";
+import type { Prices, Token } from "../tokens.ts";
+
+type Mark = NonNullable<Feed["mark"]>;
+
+/** How a token's price follows from one that is already known. */
+interface Link {
+  readonly symbol: string;
+  readonly from: string;
+  readonly mark: Mark;
+}
+
+/** Prices every token in the quote, each by the shortest chain of marks, and among equals by the first. */
+export class PriceBook {
+  readonly #quote: string;
+  readonly #links: Link[] = [];
+
+  constructor(marks: readonly Mark[], quote: string, tokens: readonly Token[]) {
+    this.#quote = quote;
+    const priced = new Set([quote]);
+    // A set's iterator also visits what is added on the way, which makes this a breadth-first search.
+    for (const from of priced) {
+      for (const mark of marks) {
+        const symbol = mark.quote === from ? mark.base : mark.base === from ? mark.quote : from;
+        if (priced.has(symbol)) continue;
+        priced.add(symbol);
+        this.#links.push({ symbol, from, mark });
+      }
+    }
+    const unpriced = tokens.find(({ symbol }) => !priced.has(symbol));
+    if (unpriced !== undefined) {
+      throw new UserError(
+        `Nothing gives the price of ${unpriced.symbol} in ${quote}. Add a pool with --history, or a series with --prices.`,
+      );
+    }
+  }
+
+  now(): Prices {
+    const prices: Record<string, number> = { [this.#quote]: 1 };
+    for (const { symbol, from, mark } of this.#links) {
+      const known = prices[from] as number;
+      prices[symbol] = mark.base === symbol ? known * mark.price() : known / mark.price();
+    }
+    return prices;
+  }
+}

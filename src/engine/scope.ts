@@ -1,0 +1,128 @@
+// What a run is of, worked out from its settings and inputs before anything is replayed.
+import { UserError } from "../errors.ts";
+import type { Coverage, ProtocolSetup } from "../protocols/protocol.ts";
+import { spotSetup } from "../protocols/spot/setup.ts";
+import { uniswapSetup } from "../protocols/uniswap-v3/setup.ts";
+import type { Strategy } from "../strategy/define.ts";
+import { formatDuration, formatTime } from "../time.ts";
+import { type Amounts, preferredQuote, type Token } from "../tokens.ts";
+import { capitalOf, tokenNamed } from "./capital.ts";
+import type { Inputs } from "./inputs.ts";
+import type { Schedule } from "./loop.ts";
+import { protocolSetups } from "./protocol-list.ts";
+import type { Settings } from "./settings.ts";
+
+export interface Scope extends Schedule {
+  readonly setups: readonly ProtocolSetup[];
+  readonly tokens: readonly Token[];
+  readonly quote: string;
+  /** The token whose price a person would watch. It is the quote only in a run of one token. */
+  readonly base: string;
+  readonly capital: Amounts;
+  readonly neverTrade: readonly string[];
+}
+
+const MOST_DECISIONS = 2_000_000;
+
+export function scopeOf(settings: Settings, inputs: Inputs, strategies: readonly Strategy[]): Scope {
+  const { histories, series } = inputs;
+  const traded = [
+    ...(histories.length === 0 ? [] : [uniswapSetup(histories, settings)]),
+    ...protocolSetups(inputs.protocolData, settings),
+    ...(inputs.protocols ?? []),
+    ...strategies.flatMap((strategy) => strategy.protocols ?? []),
+  ];
+  const known = tokensOf(traded);
+  const pooled = histories.flatMap(({ pool }) => [pool.token0.symbol, pool.token1.symbol]);
+  const quote = quoteOf(settings, inputs, known, pooled);
+  // Series come first, so that a price which the user has supplied is the one that holdings are valued at.
+  const setups = series.length === 0 ? traded : [spotSetup(series, { quote, known, pooled }, settings), ...traded];
+  const twice = setups.find(({ id }, index) => setups.findIndex((other) => other.id === id) < index);
+  if (twice !== undefined) throw new UserError(`Two protocols of this run have the id "${twice.id}". Rename one.`);
+
+  const tokens = tokensOf([...traded, ...setups]);
+  const usualCapital = /USD|DAI|EUR/i.test(quote) ? 10_000 : 1;
+  return {
+    setups,
+    tokens,
+    quote,
+    base: tokens.find(({ symbol }) => symbol !== quote)?.symbol ?? quote,
+    capital: capitalOf(settings.capital ?? [[quote, usualCapital]], tokens),
+    neverTrade: settings.neverTrade.map((symbol) => tokenNamed(tokens, symbol, "--never-trade").symbol),
+    ...scheduleOf(settings, inputs, setups),
+  };
+}
+
+function tokensOf(setups: readonly ProtocolSetup[]): Token[] {
+  const tokens = new Map<string, Token>();
+  for (const token of setups.flatMap((setup) => setup.tokens)) {
+    const known = tokens.get(token.symbol) ?? token;
+    const [a, b] = [known, token].map(({ address }) => address?.toLowerCase());
+    if (known.decimals !== token.decimals || (a !== undefined && b !== undefined && a !== b)) {
+      throw new UserError(
+        `Two different tokens in this run are called ${token.symbol}: ${known.address} and ${token.address}. ` +
+          "Use data from one chain, or give one of them another symbol.",
+      );
+    }
+    tokens.set(token.symbol, known);
+  }
+  return [...tokens.values()];
+}
+
+function quoteOf(
+  { quote, capital }: Settings,
+  { series }: Inputs,
+  tokens: readonly Token[],
+  pooled: readonly string[],
+): string {
+  const inSeries = series.flatMap(({ prices }) => Object.keys(prices));
+  const symbols = [...new Set([...tokens.map(({ symbol }) => symbol), ...inSeries])];
+  if (symbols.length === 0) throw new UserError("--history is required: a folder with pool.json and events.csv.");
+  // Series alone need not list the token that their prices are in.
+  if (tokens.length === 0) return quote ?? preferredQuote([...symbols, ...(capital ?? []).map(([symbol]) => symbol)]);
+  if (quote !== undefined)
+    return tokenNamed(
+      symbols.map((symbol) => ({ symbol, decimals: 0 })),
+      quote,
+      "--quote",
+    ).symbol;
+  return preferredQuote(pooled.length > 0 ? pooled : symbols);
+}
+
+function scheduleOf(settings: Settings, { histories }: Inputs, setups: readonly ProtocolSetup[]): Schedule {
+  const { interval } = settings;
+  const shared = overlapOf(setups.flatMap((setup) => setup.coverage));
+  if (settings.from !== undefined && settings.to !== undefined && settings.from >= settings.to) {
+    throw new UserError(`--from (${formatTime(settings.from)}) must be before --to (${formatTime(settings.to)}).`);
+  }
+  const from = Math.max(shared.from, settings.from ?? 0);
+  const to = Math.min(shared.to, settings.to ?? Number.POSITIVE_INFINITY);
+  if (from > to) {
+    const flag = from === settings.from ? "--from is after" : "--to is before";
+    throw new UserError(`${flag} the data, which runs from ${formatTime(shared.from)} to ${formatTime(shared.to)}.`);
+  }
+  for (const { name, fault } of histories) {
+    if (fault !== undefined && fault.time <= to) {
+      throw new UserError(
+        `${name}: ${fault.message} A run can end before it, with --to ${formatTime(fault.time - 1)}.`,
+      );
+    }
+  }
+  if ((to - from) / interval > MOST_DECISIONS) {
+    throw new UserError(
+      `--interval ${formatDuration(interval)} makes over ${MOST_DECISIONS} decisions. Lengthen it, or shorten the run.`,
+    );
+  }
+  return { from, to, interval };
+}
+
+function overlapOf(sources: readonly Coverage[]): { from: number; to: number } {
+  const [last] = sources.toSorted((a, b) => b.from - a.from);
+  const [first] = sources.toSorted((a, b) => a.to - b.to);
+  if (last === undefined || first === undefined) throw new UserError("--history is required: the run has no data.");
+  if (last.from <= first.to) return { from: last.from, to: first.to };
+  throw new UserError(
+    `The data does not overlap: ${first.source} ends at ${formatTime(first.to)}, and ${last.source} begins ` +
+      `${formatDuration(last.from - first.to)} later, at ${formatTime(last.from)}.`,
+  );
+}

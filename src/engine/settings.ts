@@ -1,0 +1,71 @@
+// A backtest's settings. The flags, a `--settings` file and a call from code all have these keys.
+import { existsSync } from "node:fs";
+import { z } from "zod";
+import { parseDocumentText } from "../files/document.ts";
+import { durationValue, numberValue, timeValue } from "../flag-values.ts";
+import { spotShape } from "../protocols/spot/settings.ts";
+import { asFlag, type Locate, parsedBy, validate } from "../validate.ts";
+import { parseCapital } from "./capital.ts";
+import { protocolShapes } from "./protocol-list.ts";
+
+const splitAtCommas = (text: string): string[] => text.split(",").map((item) => item.trim());
+
+/** One path, a list of them, or several in one text with commas between. */
+const paths = z
+  .union([z.string(), z.array(z.string())], "expected a path, or a list of paths")
+  .transform((given) => (typeof given !== "string" ? given : existsSync(given) ? [given] : splitAtCommas(given)))
+  .default([]);
+
+const params = z
+  .unknown()
+  .transform(parsedBy((given) => (typeof given === "string" ? parseDocumentText(given, "the text") : given)))
+  .pipe(z.record(z.string(), z.unknown(), `expected names and values, like '{"width":0.05}'`));
+
+const capital = z
+  .union(
+    [z.string(), z.record(z.string(), z.union([z.string(), z.number()]))],
+    'expected text like "10000 USDC, 2 WETH"',
+  )
+  .transform(parsedBy((given) => (typeof given === "string" ? parseCapital(given) : Object.entries(given))));
+
+function oneOf<const Values extends readonly [string, ...string[]]>(...values: Values) {
+  const lowerCase = z.string().transform((text) => text.trim().toLowerCase());
+  return lowerCase.pipe(z.enum(values, `expected one of ${values.join(", ")}`));
+}
+
+export const engineValue = oneOf("model", "evm", "both");
+
+export const settingsShape = {
+  history: paths,
+  prices: paths,
+  strategy: z.string().min(1),
+  params: params.default({}),
+  capital: capital.optional(),
+  quote: z.string().optional(),
+  engine: engineValue.default("model"),
+  flow: oneOf("volume", "price").default("volume"),
+  interval: durationValue.prefault("1h"),
+  delay: numberValue(z.int("expected a whole number of blocks").min(0)).default(1),
+  from: timeValue.optional(),
+  to: timeValue.optional(),
+  protocolFee: numberValue()
+    .refine(
+      (n) => n === 0 || (Number.isInteger(n) && n >= 4 && n <= 10),
+      "Uniswap allows 0, or a whole number from 4 to 10",
+    )
+    .optional(),
+  seed: numberValue(z.int()).default(1),
+  mev: z.boolean().default(false),
+  neverTrade: z.union([z.string().transform(splitAtCommas), z.array(z.string())]).default([]),
+  ...spotShape,
+  ...protocolShapes,
+};
+
+const settingsSchema = z.strictObject(settingsShape);
+
+export type SettingsInput = z.input<typeof settingsSchema>;
+export type Settings = z.output<typeof settingsSchema>;
+
+export function parseSettings(input: unknown, locate: Locate = asFlag): Settings {
+  return validate(settingsSchema, input, locate);
+}

@@ -1,0 +1,161 @@
+import { Ledger } from "../ledger/ledger.ts";
+import { NO_GAS, type Trade, type TradeCause } from "../ledger/trade.ts";
+import { type Caller, type Intent, type Receipt, Refusal } from "../protocols/protocol.ts";
+import type { ProtocolView, Sight } from "../strategy/snapshot.ts";
+import type { Address, Amounts, Prices } from "../tokens.ts";
+import { executeBundle, type Hooks, type Transaction } from "./bundle.ts";
+import type { Clock } from "./clock.ts";
+import { GasAccount } from "./gas-account.ts";
+import { planIntent } from "./planning.ts";
+import type { Venue } from "./venue.ts";
+
+export interface TraderSettings {
+  readonly user: Address;
+  readonly capital: Amounts;
+  /** In blocks. */
+  readonly delay: number;
+  readonly neverTrade: readonly string[];
+}
+
+/** The trades of one decision or trigger, which run as one bundle when they are due. */
+export interface Order {
+  readonly due: number;
+  readonly decidedPrices: Prices;
+  readonly trades: Trade[];
+}
+
+/** Told of each trade as it ends. `around` is the account just before and after one that succeeded. */
+export type OnFinished = (trade: Trade, around?: { before: Sight; after: Sight }) => void;
+
+interface TradeTransaction extends Transaction {
+  readonly trade: Trade;
+}
+
+/** Takes one account's intents through the ledger and the inclusion delay to the venue. */
+export class Trader {
+  readonly ledger: Ledger;
+  readonly gas: GasAccount;
+  /** Waiting for their block, oldest first. */
+  readonly orders: Order[] = [];
+  readonly #venue: Venue;
+  readonly #clock: Clock;
+  readonly #settings: TraderSettings;
+  readonly #onFinished: OnFinished;
+
+  constructor(venue: Venue, clock: Clock, settings: TraderSettings, onFinished: OnFinished) {
+    this.ledger = new Ledger({ balances: settings.capital });
+    this.gas = new GasAccount((transaction, gas) => clock.gas.of(gas, clock.now, transaction));
+    this.#venue = venue;
+    this.#clock = clock;
+    this.#settings = settings;
+    this.#onFinished = onFinished;
+  }
+
+  get caller(): Caller {
+    return { user: this.#settings.user, wallet: this.ledger.balances };
+  }
+
+  async sight(): Promise<Sight> {
+    const protocols: Record<string, ProtocolView> = {};
+    for (const [id, protocol] of this.#venue.protocols) {
+      protocols[id] = { market: await protocol.market(), positions: await protocol.positions(this.#settings.user) };
+    }
+    return { ...this.#clock.now, balances: this.ledger.balances, protocols };
+  }
+
+  /**
+   * Queues intents as one order. The first is sized now, on the market that the strategy saw, as it would be live.
+   * Each later one depends on what came before, so it is sized when its turn comes.
+   */
+  async submit(intents: readonly Intent[], cause: TradeCause): Promise<Order | undefined> {
+    if (intents.length === 0) return undefined;
+    const clock = this.#clock;
+    const trades = intents.map((intent) => this.ledger.plan(intent, cause, clock.timing));
+    const order = { due: clock.timeAfterBlocks(this.#settings.delay), decidedPrices: clock.now.prices, trades };
+    if ((await this.#allocateNext(order)) === undefined) return undefined;
+    this.orders.push(order);
+    return order;
+  }
+
+  /** Executes the oldest order, whether or not it is due. */
+  async executeNext(): Promise<void> {
+    const order = this.orders.shift();
+    if (order === undefined) return;
+    const bundle = { caller: () => this.caller, transactions: this.#transactionsOf(order) };
+    await executeBundle(this.#venue.protocols, bundle, [this.gas, this.#bookkeeping()]);
+    this.#abandon(order);
+    for (const protocol of this.#venue.protocols.values()) await protocol.afterBundle?.();
+  }
+
+  /** Lets a protocol liquidate what it can, and books it. */
+  async enforce(id: string): Promise<void> {
+    const before = await this.sight();
+    const receipts = (await this.#venue.protocols.get(id)?.enforce?.(this.caller)) ?? [];
+    const trades = receipts.map((receipt) => this.ledger.liquidated(id, receipt, this.#clock.timing));
+    for (const receipt of receipts) await this.#mirror(id, receipt);
+    const after = trades.length === 0 ? before : await this.sight();
+    // Several liquidations happen at once, so the first stands for the whole change.
+    for (const [index, trade] of trades.entries())
+      this.#onFinished(trade, { before: index === 0 ? before : after, after });
+  }
+
+  async *#transactionsOf(order: Order): AsyncGenerator<TradeTransaction> {
+    for (let trade = await this.#allocateNext(order); trade?.action; trade = await this.#allocateNext(order)) {
+      order.trades.shift();
+      const { gasLimit } = trade.intent;
+      yield {
+        trade,
+        to: trade.protocol,
+        action: trade.action,
+        gasLimit: gasLimit === undefined ? undefined : BigInt(gasLimit),
+      };
+    }
+  }
+
+  /** Sizes the order's next trade, unless that is done. If it cannot be, the whole order fails. */
+  async #allocateNext(order: Order): Promise<Trade | undefined> {
+    const [trade] = order.trades;
+    if (trade?.status !== "planned") return trade;
+    const { user, neverTrade } = this.#settings;
+    const context = { ...this.#clock.now, user, wallet: this.ledger.available(), decidedPrices: order.decidedPrices };
+    try {
+      order.trades[0] = this.ledger.allocate(
+        trade.id,
+        await planIntent(this.#venue.protocols, trade.intent, context, neverTrade),
+      );
+      return order.trades[0];
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.#abandon(order, error.message);
+      return undefined;
+    }
+  }
+
+  #abandon(order: Order, firstReason?: string): void {
+    for (const [index, { id }] of order.trades.splice(0).entries()) {
+      const reason = (index === 0 && firstReason) || "not sent, since an earlier trade of its bundle failed";
+      this.#onFinished(this.ledger.fail(id, reason, NO_GAS, this.#clock.timing));
+    }
+  }
+
+  #bookkeeping(): Hooks<TradeTransaction> {
+    let before: Sight;
+    return {
+      before: async ({ trade }) => {
+        before = await this.sight();
+        this.ledger.broadcast(trade.id);
+      },
+      after: async ({ trade: { id }, to }, outcome) => {
+        const [gas, { timing }] = [this.gas.last ?? NO_GAS, this.#clock];
+        if (outcome.status === "failed") return this.#onFinished(this.ledger.fail(id, outcome.reason, gas, timing));
+        const trade = this.ledger.succeed(id, outcome.receipt, gas, timing);
+        await this.#mirror(to, outcome.receipt);
+        this.#onFinished(trade, { before, after: await this.sight() });
+      },
+    };
+  }
+
+  async #mirror(protocol: string, { changes }: Receipt): Promise<void> {
+    if (this.#venue.modelledOnly.includes(protocol)) await this.#venue.credit(this.#settings.user, changes);
+  }
+}

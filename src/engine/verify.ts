@@ -1,0 +1,72 @@
+import { differenceFrom } from "../history/replay/difference.ts";
+import { type Resolved, Resolver } from "../history/replay/resolver.ts";
+import type { EventSource } from "../history/replay/source.ts";
+import { replayCall, type Step } from "../history/replay/step.ts";
+import { Tally, type Verification, verifyOnModel } from "../history/replay/verify.ts";
+import { Pool } from "../math/pool.ts";
+import type { Trace } from "../protocols/protocol.ts";
+import { describePool } from "../protocols/uniswap-v3/pools.ts";
+import { outcomeOf } from "../protocols/uniswap-v3/replay.ts";
+import { Proof } from "./proof.ts";
+import type { EngineName } from "./venue.ts";
+
+export interface EngineVerification extends Verification {
+  readonly engine: EngineName;
+  readonly proof?: { readonly matched: true; readonly comparisons: number };
+}
+
+const EVENTS_AT_A_TIME = 1024;
+
+/**
+ * Replays a history and compares every event with its record. On the EVM the real pool gives the amounts and the
+ * final state; the model only works out how each swap was called.
+ */
+export async function verifyHistory(source: EventSource, engine: EngineName): Promise<EngineVerification> {
+  if (engine === "model") return { ...verifyOnModel(source), engine };
+  const { RealPool } = await import("../protocols/uniswap-v3/chain/real-pool.ts");
+  const resolver = new Resolver(source);
+  const { snapshot, event } = resolver.start;
+  const tally = new Tally(resolver);
+  const proof = engine === "both" ? new Proof(() => `the end of ${source.name}`) : undefined;
+  const model = new Pool(source.pool, snapshot);
+  const real = await RealPool.start(describePool(source.pool), snapshot, event.timestamp);
+  try {
+    for (const batch of inBatches(resolver.events())) {
+      const steps = batch.flatMap(stepsOf);
+      const outcomes = await real.replay(steps);
+      const traces = (outcomeAt: (step: Step, index: number) => Trace["outcome"]): Trace[] =>
+        steps.map((step, index) => ({ source: source.name, row: step.row, outcome: outcomeAt(step, index) }));
+      proof?.compareTraces(
+        traces((step) => outcomeOf(replayCall(model, step), model)),
+        traces((_, index) => outcomes[index] ?? {}),
+      );
+      let last = -1;
+      for (const resolved of batch) {
+        last += resolved.repairs.length + 1;
+        const outcome = outcomes[last];
+        // An event that the pool would refuse is never sent, and the resolver has said why.
+        const wasSent = resolved.call.kind !== "none" && outcome !== undefined;
+        tally.add(resolved, wasSent ? differenceFrom(resolved.event, outcome) : resolved.difference);
+      }
+    }
+    const end = await real.snapshot();
+    proof?.compare("the pool", model.snapshot(), end);
+    return { ...tally.finish(end), engine, ...(proof && { proof: { matched: true, comparisons: proof.comparisons } }) };
+  } finally {
+    await real.close();
+  }
+}
+
+function stepsOf({ repairs, call, row, event }: Resolved): Step[] {
+  return [...repairs, call].map((each) => ({ ...each, row, time: event.timestamp }));
+}
+
+function* inBatches(events: Iterable<Resolved>): Generator<Resolved[]> {
+  let batch: Resolved[] = [];
+  for (const event of events) {
+    if (batch.push(event) < EVENTS_AT_A_TIME) continue;
+    yield batch;
+    batch = [];
+  }
+  yield batch;
+}

@@ -1,0 +1,13 @@
+import type { TaskDefinition } from "hardhat/types/tasks";
+import { command } from "../command.ts";
+
+export const verifyLine = {
+  description: "Replay a history, and compare every event with its record to the wei",
+  positionals: { folder: "The history: a folder with pool.json and events.csv" },
+  options: {
+    engine: "model, evm for Uniswap's real pool, or both to also compare the two (default: model)",
+    out: "A JSON file for the counts, the mismatches and the pool's final state",
+  },
+} as const;
+
+export const verifyCommand: TaskDefinition = command(["history", "verify"], verifyLine, () => import("./verify.ts"));

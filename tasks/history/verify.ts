@@ -1,0 +1,40 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import { engineValue } from "../../src/engine/settings.ts";
+import { type EngineVerification, verifyHistory } from "../../src/engine/verify.ts";
+import { UserError } from "../../src/errors.ts";
+import { toJson } from "../../src/files/json.ts";
+import { writeFile } from "../../src/files/write.ts";
+import { readHistory } from "../../src/history/read.ts";
+import { isSound, type Mismatch } from "../../src/history/replay/verify.ts";
+import { withProgress } from "../../src/progress.ts";
+import { validate } from "../../src/validate.ts";
+import type { Arguments } from "../command.ts";
+import { buildOwnContracts } from "../contracts.ts";
+import type { verifyLine } from "./verify-command.ts";
+
+export default async function (
+  { folder, engine: given = "model", out }: Arguments<typeof verifyLine>,
+  hre: HardhatRuntimeEnvironment,
+): Promise<EngineVerification> {
+  const engine = validate(engineValue, given, () => "--engine");
+  if (engine !== "model") await buildOwnContracts(hre);
+  const verification = await withProgress("Verifying", (onProgress) =>
+    verifyHistory(readHistory(folder, onProgress), engine),
+  );
+  if (out !== undefined) writeFile(out, toJson(verification));
+
+  const { fidelity, swaps, exactSwaps, mismatches, mismatchCount, proof } = verification;
+  const [first] = mismatches;
+  console.log(`Fidelity: ${fidelity}. ${exactSwaps} of ${swaps} swaps reproduce to the wei.`);
+  if (proof !== undefined)
+    console.log(`The model and the real pool agree on all ${proof.comparisons} values compared.`);
+  if (first === undefined) return verification;
+  const summary = `${mismatchCount} of the events ${mismatchCount === 1 ? "does" : "do"} not reproduce. The first is ${describe(first)}.`;
+  if (!isSound(verification)) throw new UserError(`${summary} Correct that row, or get the history again.`);
+  console.log(`${summary}\nA backtest drives each such swap to its recorded price.`);
+  return verification;
+}
+
+function describe({ line, row, type, block, logIndex, message }: Mismatch): string {
+  return `events.csv line ${line} (row ${row}, the ${type} at block ${block}, log ${logIndex}): ${message}`;
+}
