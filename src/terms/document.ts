@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { extname } from "node:path";
@@ -39,7 +40,7 @@ export async function readTermsDocument(path: string): Promise<TermsDocument> {
   const [, format] = Object.entries(UNREADABLE).find(([start]) => head.startsWith(start)) ?? [];
   if (format !== undefined) throw new UserError(`${path} is ${format}. Save the terms as text, Markdown or .docx.`);
   const isWord = head.startsWith("PK\x03\x04");
-  const converted = isWord ? await convertWord(bytes, path) : { text: readText(path, MAX_MEGABYTES), warnings: [] };
+  const converted = isWord ? await convertWord(bytes, path) : readPlain(bytes, path);
   if (converted.text.trim() === "") throw new UserError(`${path} has no text.`);
   return { ...converted, bytes, isWord, extension: isWord ? ".docx" : extname(path) || ".txt" };
 }
@@ -52,7 +53,7 @@ export function publicationOf(document: TermsDocument, link: string): Publicatio
   const converts = document.isWord && !/\.docx(?:[?#]|$)/i.test(link);
   const bytes = converts ? Buffer.from(document.text) : document.bytes;
   const extension = converts ? ".md" : document.extension;
-  return { bytes, extension, sha256: sha256(bytes), warnings: converts ? document.warnings : [] };
+  return { bytes, extension, sha256: sha256(bytes), warnings: converts || !document.isWord ? document.warnings : [] };
 }
 
 /** Whether a hash is that of this document as any editor might have saved it: only the encoding or line ends differ. */
@@ -69,6 +70,16 @@ export function couldHashTo({ text, bytes }: TermsDocument, hash: string): boole
 
 export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
+}
+
+function readPlain(bytes: Buffer, path: string): Converted {
+  const text = readText(path, MAX_MEGABYTES);
+  // Text with a zero byte is UTF-16, or has been refused.
+  const isGuessed = !isUtf8(bytes) && !bytes.includes(0);
+  return {
+    text,
+    warnings: isGuessed ? [`${path} is not UTF-8, and was read as Windows-1252. Check its letters.`] : [],
+  };
 }
 
 function readBytes(path: string): Buffer {

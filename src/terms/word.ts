@@ -7,6 +7,7 @@ interface Element {
   readonly children?: readonly Element[];
   readonly value?: string;
   readonly href?: string;
+  readonly isStrikethrough?: boolean;
   readonly styleName?: string | null;
   readonly styleId?: string | null;
   readonly numbering?: { readonly level: string; readonly isOrdered: boolean } | null;
@@ -91,6 +92,8 @@ class Renderer {
     switch (element.type) {
       case "text":
         return element.value ?? "";
+      case "run":
+        return element.isStrikethrough && inner !== "" ? `~~${inner}~~` : inner;
       case "tab":
         return "\t";
       case "break":

@@ -36,9 +36,7 @@ export async function startNode({ chainId = 31_337, uniswap = false, ...settings
     exited.then(() => Promise.reject(new Error("The node ended before it listened"))),
   ]);
   const url = `http://127.0.0.1:${port}`;
-  // The node closes an idle connection while a test computes, and the next request on it would fail.
-  const fetchOptions = { headers: { connection: "close" } };
-  const chain = new DevelopmentChain(http(url, { retryCount: 0, timeout: 120_000, fetchOptions })({}));
+  const chain = new DevelopmentChain(http(url, { retryCount: 0, timeout: 120_000 })({}));
   return {
     url,
     chain,

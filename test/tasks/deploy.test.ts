@@ -192,7 +192,7 @@ describe("deploy, on a node with Arbitrum's chain id and Uniswap at its real add
     }
 
     const { sourceCode, contractname, compilerversion, constructorArguments, chainid } = submitted.get(terms().address);
-    const { evm, version } = compile(JSON.parse(sourceCode), ...contractname.split(":"));
+    const { evm, version } = await compile(JSON.parse(sourceCode), ...contractname.split(":"));
     expect(`0x${evm.bytecode.object}`).to.equal(ownArtifact("TermsOfService").bytecode);
     expect(`v${version}`).to.include(compilerversion);
     expect(`0x${constructorArguments}`).to.equal(encodeAbiParameters([{ type: "address" }], [deployer.address]));

@@ -224,10 +224,10 @@ describe("the terms tasks", () => {
     const HASH = "0xb24acbfc1295902f1b26e0815e32e6edbdb67c0dacb9b378a556035f7f9b6c52";
     let bytecode;
 
-    before(() => {
+    before(async () => {
       const content = readFileSync(join(import.meta.dirname, "../support/LegacyTerms.sol"), "utf8");
       const input = { sources: { legacy: { content } }, settings: { evmVersion: "cancun" } };
-      bytecode = `0x${compile(input, "legacy", "LegacyTerms").evm.bytecode.object}`;
+      bytecode = `0x${(await compile(input, "legacy", "LegacyTerms")).evm.bytecode.object}`;
     });
     beforeEach(async () => {
       const { contractAddress } = await node.chain.send(owner.address, { data: bytecode });

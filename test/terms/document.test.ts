@@ -37,6 +37,13 @@ describe("a terms document", () => {
     }
   });
 
+  it("warns when its encoding had to be guessed", async () => {
+    const { text, warnings } = await readTermsDocument(saved(Buffer.from("café.", "latin1")));
+    expect(text).to.equal("café.");
+    expect(warnings.join()).to.include("Windows-1252");
+    for (const content of savings) expect((await readTermsDocument(saved(content))).warnings).to.deep.equal([]);
+  });
+
   it("keeps a Word file's headings, clause numbers, links, tables and footnotes, and drops deleted text", async () => {
     const item = (text, list, level) =>
       paragraph(run(text), `<w:numPr><w:ilvl w:val="${level}"/><w:numId w:val="${list}"/></w:numPr>`);
@@ -52,6 +59,7 @@ describe("a terms document", () => {
       item("a bullet", 2, 0),
       item("Vaults", 1, 1),
       item("Fees", 1, 0),
+      paragraph("<w:r><w:rPr><w:strike/></w:rPr><w:t>Free</w:t></w:r>"),
       `<w:tbl>${row("Action", "Fee")}${row("Open | close", "0%")}</w:tbl>`,
       paragraph(""),
       paragraph(
@@ -72,6 +80,7 @@ describe("a terms document", () => {
       "- a bullet",
       "1.2. Vaults",
       "2. Fees",
+      "~~Free~~",
       "| Action | Fee |\n| --- | --- |\n| Open \\| close | 0% |",
       "See [our site](https://example.com/) “now”[^1]",
       "[^1]: Or later.\n",
