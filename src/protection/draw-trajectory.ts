@@ -52,7 +52,7 @@ function drawInDirection(
     const blockSeed = random.integer(0, 2 ** 31 - 1);
     const { prices } = bootstrap({ prices: { btc, eth }, levels: {} }, plan, new Random(blockSeed));
     if (rises(prices) !== shouldRise(scenario, settings.bullishness)) continue;
-    const columns = { ...prices, ...bootstrap({ prices: {}, levels }, plan, new Random(blockSeed)).levels };
+    const columns = { ...prices, ...bootstrap({ prices: { btc, eth }, levels }, plan, new Random(blockSeed)).levels };
     return { start: history.start + hoursOf(history) * HOUR, columns };
   }
   return undefined;

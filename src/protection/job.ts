@@ -5,7 +5,7 @@ import { writeScenario } from "./outputs/folder.ts";
 import { type ScenarioSummary, summarize } from "./outputs/scenario-summary.ts";
 import { scenarioTables } from "./outputs/tables.ts";
 import { runScenario, scenariosOf } from "./scenario.ts";
-import { standardDecision } from "./simulation/approval.ts";
+import { type Decide, standardDecision } from "./simulation/approval.ts";
 
 export interface Assignment {
   readonly experiment: Experiment;
@@ -23,8 +23,9 @@ export interface ScenarioResult {
 
 export default defineJob(import.meta.url, async ({ experiment, outputs }: Assignment) => {
   const scenario = scenariosOf(experiment);
+  const newDecision = await decisionsOf(experiment);
   return (number: number): ScenarioResult => {
-    const run = runScenario(scenario(number), standardDecision(experiment.settings.decisioning_params));
+    const run = runScenario(scenario(number), newDecision());
     const summary = summarize(run);
     const series = (name: keyof ScenarioResult["daily"]): number[] => run.watch.days.map((day) => day[name]);
     const daily = { day: series("day"), excess_return: series("excess_return"), capital_use: series("capital_use") };
@@ -37,3 +38,10 @@ export default defineJob(import.meta.url, async ({ experiment, outputs }: Assign
     return { summary, daily };
   };
 });
+
+async function decisionsOf({ approval, settings }: Experiment): Promise<() => Decide> {
+  if (approval === undefined) return () => standardDecision(settings.decisioning_params);
+  // Its validation library would cost every thread memory, so it is loaded only if needed.
+  const { loadApproval } = await import("./inputs/own-approval.ts");
+  return () => loadApproval(approval, settings.decisioning_params);
+}

@@ -1,11 +1,13 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { UserError } from "../../errors.ts";
 import { readDocument } from "../../files/document.ts";
+import { type Bundle, bundleFile } from "../../strategy/bundle.ts";
 import { inFile, validate } from "../../validate.ts";
 import { missingDirection } from "../draw-trajectory.ts";
 import { hoursOf, type Trajectory } from "../trajectory.ts";
 import { MARKET_FILES, readHistory, readTrajectory } from "./market-tables.ts";
+import { loadApproval } from "./own-approval.ts";
 import { type Profile, readProfiles } from "./profiles.ts";
 import { formatSchema, type Settings, settingsSchema, type TrajectorySettings } from "./settings.ts";
 
@@ -20,6 +22,8 @@ export interface Experiment {
   readonly market: Trajectory;
   /** How to draw trajectories. Absent in `single` mode. */
   readonly drawing: TrajectorySettings | undefined;
+  /** The user's own approval function, if there is one. */
+  readonly approval: Bundle | undefined;
   readonly warnings: readonly string[];
 }
 
@@ -30,6 +34,7 @@ export async function readExperiment(folder: string, seed?: number): Promise<Exp
   validate(formatSchema, document, inFile(path));
   const settings = validate(settingsSchema, document, inFile(path));
   if (seed !== undefined) settings.engine_params.seed = seed;
+  const approval = await readApproval(inputs, settings);
   const profiles = readProfiles(join(inputs, PROFILES_FILE));
 
   const warnings: string[] = [];
@@ -38,7 +43,7 @@ export async function readExperiment(folder: string, seed?: number): Promise<Exp
   const drawing = settings.manifest.mode === "montecarlo" ? settings.price_trajectories_params : undefined;
   const market = drawing === undefined ? readTrajectory(inputs, warn) : readHistory(inputs, warn);
   if (drawing !== undefined) checkDrawing(path, market, drawing, settings.engine_params.seed);
-  return { settings, profiles, market, drawing, warnings };
+  return { settings, profiles, market, drawing, approval, warnings };
 }
 
 function findSettings(inputs: string, folder: string): string {
@@ -49,6 +54,15 @@ function findSettings(inputs: string, folder: string): string {
   }
   if (other !== undefined) throw new UserError(`${path} and ${other} both exist. Keep only one.`);
   return path;
+}
+
+async function readApproval(inputs: string, { decisioning_params }: Settings): Promise<Bundle | undefined> {
+  const file = decisioning_params.approve;
+  if (file === undefined) return undefined;
+  const bundle = await bundleFile(isAbsolute(file) ? file : join(inputs, file));
+  // A file that throws as it loads, or exports no function, is refused now rather than by a worker.
+  loadApproval(bundle, decisioning_params);
+  return bundle;
 }
 
 function checkDrawing(path: string, history: Trajectory, drawing: TrajectorySettings, seed: number): void {
