@@ -6,6 +6,8 @@ import type { FromThread, ToThread } from "./thread-main.ts";
 
 /** Loading modules and preparing a batch are not the job's doing, so a short timeout does not apply to them. */
 const PREPARATION_SECONDS = 120;
+/** Left alone, V8 lets each thread's young generation grow past 100 MB in a long study, and gains no speed by it. */
+const YOUNG_MEGABYTES = 6;
 
 /** A worker thread that is started when needed, and replaced when a job brings it down. */
 export class Thread {
@@ -59,7 +61,7 @@ export class Thread {
 
   #start({ memoryMegabytes }: Limits): Worker {
     const worker = new Worker(ownModule("research/jobs/thread-main"), {
-      resourceLimits: { maxOldGenerationSizeMb: memoryMegabytes },
+      resourceLimits: { maxOldGenerationSizeMb: memoryMegabytes, maxYoungGenerationSizeMb: YOUNG_MEGABYTES },
       stderr: true,
     });
     // This process's own standard error carries only V8's last words, which nobody is shown.
