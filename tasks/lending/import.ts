@@ -1,8 +1,13 @@
 import { importLending } from "../../src/history/lending/import.ts";
+import { writeLendingHistory } from "../../src/history/lending/store.ts";
+import { withProgress } from "../../src/progress.ts";
 import type { Arguments } from "../command.ts";
 import type { importLine } from "./index.ts";
-import { saveHistory } from "./output.ts";
+import { outputFolder, printHistory } from "./output.ts";
 
-export default function importTask({ files, out, ...options }: Arguments<typeof importLine>): Promise<void> {
-  return saveHistory(out, "Importing", async (onProgress) => importLending(files, options, onProgress));
+export default async function ({ files, out, ...options }: Arguments<typeof importLine>): Promise<void> {
+  const folder = outputFolder(out);
+  const history = await withProgress("Importing", async (onProgress) => importLending(files, options, onProgress));
+  writeLendingHistory(folder, history);
+  printHistory(folder, history);
 }

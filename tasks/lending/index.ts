@@ -15,7 +15,20 @@ export const importLine = {
   },
 } as const;
 
+export const fetchLine = {
+  description: "Fetch an Aave v3 market's history from the node of --network. Run it again to resume or to update",
+  options: {
+    ...common,
+    tokens: "Names or addresses, such as WETH,USDC (default: the tokens already in --out)",
+    from: "The first block, or a time such as 2024-01-05 (default: where the history in --out begins)",
+    to: "The last block, or a time (default: latest)",
+    aavePool: "The address of Aave's pool (default: the chain's main market)",
+    timeout: "How long to wait for one answer (default: 30s)",
+  },
+} as const;
+
 export const lendingTasks: TaskDefinition[] = [
   emptyTask("lending", "Make histories of an Aave v3 market, for backtest --lending").build(),
   command(["lending", "import"], importLine, () => import("./import.ts")),
+  command(["lending", "fetch"], fetchLine, () => import("./fetch.ts")),
 ];

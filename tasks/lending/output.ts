@@ -2,18 +2,15 @@ import { UserError } from "../../src/errors.ts";
 import { checkFolder } from "../../src/files/write.ts";
 import { describeLendingHistory } from "../../src/history/lending/describe.ts";
 import type { LendingHistory } from "../../src/history/lending/market-file.ts";
-import { LENDING_FILES, writeLendingHistory } from "../../src/history/lending/store.ts";
-import { type OnProgress, withProgress } from "../../src/progress.ts";
+import { LENDING_FILES } from "../../src/history/lending/store.ts";
 
-/** Makes a history, stores it in `out` and describes it. The folder is checked before the work begins. */
-export async function saveHistory(
-  out: string | undefined,
-  label: string,
-  make: (onProgress: OnProgress) => Promise<LendingHistory>,
-): Promise<void> {
+/** `--out`, checked before the work begins. */
+export function outputFolder(out: string | undefined): string {
   if (out === undefined) throw new UserError("--out is required: the folder to write the lending history to.");
   checkFolder(out, LENDING_FILES);
-  const history = await withProgress(label, make);
-  writeLendingHistory(out, history);
-  console.log(`Wrote ${out}\n${describeLendingHistory(history)}`);
+  return out;
+}
+
+export function printHistory(folder: string, history: LendingHistory): void {
+  console.log(`Wrote ${folder}\n${describeLendingHistory(history)}`);
 }

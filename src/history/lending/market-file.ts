@@ -86,6 +86,10 @@ export const marketFileSchema = z
   .strictObject({
     format: z.literal(LENDING_FORMAT, `this version of Tickproof reads format ${LENDING_FORMAT}`),
     protocol: z.literal("aave-v3"),
+    /** What `lending fetch` has read, so that it can carry on. */
+    fetched: z
+      .strictObject({ chainId: z.int(), pool: tokenSchema.shape.address, fromBlock: z.int(), toBlock: z.int() })
+      .optional(),
     /** When the parameters were read from the chain, if that is known. */
     parametersAt: time.optional(),
     /** What the source did not say, or the user changed. Each becomes a warning in the result. */

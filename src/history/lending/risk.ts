@@ -32,7 +32,9 @@ export function withRisk(market: MarketFile, input: unknown): MarketFile {
   if (eModes !== undefined) stated.push("the e-mode categories");
   const changed = {
     ...market,
-    assumptions: [...market.assumptions, ...(stated.length > 0 ? [`Set by --risk: ${stated.join(", ")}.`] : [])],
+    assumptions: [
+      ...new Set([...market.assumptions, ...(stated.length > 0 ? [`Set by --risk: ${stated.join(", ")}.`] : [])]),
+    ],
     reserves: market.reserves.map((reserve) => ({ ...reserve, ...changes[reserve.symbol] })),
     eModes: eModes ?? market.eModes,
   };

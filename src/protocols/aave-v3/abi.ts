@@ -11,7 +11,6 @@ export const poolAbi = parseAbi([
   "function setUserUseReserveAsCollateral(address asset, bool useAsCollateral)",
   "function setUserEMode(uint8 categoryId)",
   "function liquidationCall(address collateralAsset, address debtAsset, address user, uint256 debtToCover, bool receiveAToken)",
-  "function getReservesList() view returns (address[])",
   "function getReserveData(address asset) view returns (ReserveData)",
   "function getReserveNormalizedIncome(address asset) view returns (uint256)",
   "function getReserveNormalizedVariableDebt(address asset) view returns (uint256)",

@@ -1,7 +1,7 @@
 // Reads a market from Aave's contracts, of any version since v3.0.
-import { BaseError, HttpRequestError, type PublicClient, TimeoutError, zeroAddress } from "viem";
+import { BaseError, type PublicClient, zeroAddress } from "viem";
 import { UserError } from "../../errors.ts";
-import { fromBasisPoints } from "../../history/lending/market-file.ts";
+import { fromBasisPoints, type ReserveUpdate } from "../../history/lending/market-file.ts";
 import type { Address, Token } from "../../tokens.ts";
 import { poolAbi, scaledTokenAbi } from "./abi.ts";
 import { bonusOf, type Configuration, unpackConfiguration } from "./configuration.ts";
@@ -31,26 +31,42 @@ export class PoolReader {
     this.#pool = { address, abi: poolAbi, blockNumber };
   }
 
-  reserveData({ address }: ListedToken) {
+  #reserveData({ address }: ListedToken) {
     return this.#client.readContract({ ...this.#pool, functionName: "getReserveData", args: [address] });
   }
 
   async listing(token: ListedToken): Promise<Listing> {
-    const { id, aTokenAddress, variableDebtTokenAddress } = await this.reserveData(token);
+    const { id, aTokenAddress, variableDebtTokenAddress } = await this.#reserveData(token).catch((error: unknown) => {
+      throw isUnanswered(error)
+        ? new UserError(`${this.#pool.address} is not an Aave v3 pool. Check --network and --aave-pool.`)
+        : error;
+    });
     if (aTokenAddress === zeroAddress) throw new UserError(`Aave does not list ${token.symbol} (${token.address}).`);
     const { symbol, decimals, address } = token;
     return { symbol, decimals, address, id, aToken: aTokenAddress, debtToken: variableDebtTokenAddress };
   }
 
+  async lastUpdate(token: ListedToken): Promise<ReserveUpdate> {
+    const data = await this.#reserveData(token);
+    return {
+      timestamp: data.lastUpdateTimestamp,
+      symbol: token.symbol,
+      liquidityRate: data.currentLiquidityRate,
+      variableBorrowRate: data.currentVariableBorrowRate,
+      liquidityIndex: data.liquidityIndex,
+      variableBorrowIndex: data.variableBorrowIndex,
+    };
+  }
+
   async configuration(token: ListedToken): Promise<Configuration> {
-    return unpackConfiguration((await this.reserveData(token)).configuration);
+    return unpackConfiguration((await this.#reserveData(token)).configuration);
   }
 
   async reserve(listing: Listing): Promise<ReserveView> {
     const asset = [listing.address] as const;
     const token = { abi: scaledTokenAbi, blockNumber: this.#pool.blockNumber };
     const [data, liquidityIndex, variableBorrowIndex, supplied, borrowed, available] = await Promise.all([
-      this.reserveData(listing),
+      this.#reserveData(listing),
       this.#client.readContract({ ...this.#pool, functionName: "getReserveNormalizedIncome", args: asset }),
       this.#client.readContract({ ...this.#pool, functionName: "getReserveNormalizedVariableDebt", args: asset }),
       this.#client.readContract({ ...token, address: listing.aToken, functionName: "totalSupply" }),
@@ -104,7 +120,7 @@ export class PoolReader {
   ): Promise<string[]> {
     const bitmap = await this.#client
       .readContract({ ...this.#pool, functionName, args: [id] })
-      .catch(unlessUnreachable);
+      .catch((error: unknown) => (isUnanswered(error) ? undefined : Promise.reject(error)));
     const isMember = await Promise.all(
       listings.map(async (listing) =>
         bitmap === undefined ? (await this.configuration(listing)).eMode === id : hasBit(bitmap, listing.id),
@@ -118,8 +134,7 @@ export function hasBit(bitmap: bigint, bit: number): boolean {
   return ((bitmap >> BigInt(bit)) & 1n) === 1n;
 }
 
-function unlessUnreachable(error: unknown): undefined {
-  const isTransport = (cause: unknown) => cause instanceof HttpRequestError || cause instanceof TimeoutError;
-  if (error instanceof BaseError && error.walk(isTransport) === null && /revert/i.test(error.message)) return undefined;
-  throw error;
+/** Whether a call failed because the contract has no such function, and not because of the node. */
+export function isUnanswered(error: unknown): boolean {
+  return error instanceof BaseError && /revert|returned no data/i.test(`${error.shortMessage} ${error.details}`);
 }
