@@ -1,0 +1,106 @@
+// The transactions that carry out an order: the approvals that it lacks, then the operator's call.
+import { encodeFunctionData, erc20Abi, erc721Abi, isAddressEqual, type TransactionReceipt } from "viem";
+import { type OperatorAction, operatorCall } from "../calls/operator.ts";
+import { type Acceptance, hasAcceptedTerms, readTerms } from "../calls/terms.ts";
+import type { Call } from "../chain/call.ts";
+import { UserError } from "../errors.ts";
+import { balanceChanges, operatorEvents } from "../protocols/uniswap-v3/chain/decode.ts";
+import { addressOf } from "../protocols/uniswap-v3/chain/encode.ts";
+import { mostSpent } from "../protocols/uniswap-v3/reader.ts";
+import type { Outcome } from "../protocols/uniswap-v3/transact.ts";
+import { signableMessage } from "../terms/signable.ts";
+import { negateAmounts } from "../tokens.ts";
+import { NO_SWAP, operatorAbi, PAYOUT } from "./abi.ts";
+import { type Desk, deploymentOf, type Order } from "./order.ts";
+
+export interface Approval extends Call {
+  /** A token's symbol, or `position 7`. */
+  readonly of: string;
+}
+
+/** Each covers this order and no more: an exact amount, or one position. */
+export async function missingApprovals(desk: Desk, order: Order): Promise<Approval[]> {
+  return [...(await tokenApprovals(desk, order)), ...(await positionApproval(desk, order))];
+}
+
+async function tokenApprovals({ client, account, operator }: Desk, order: Order): Promise<Approval[]> {
+  const approvals: Approval[] = [];
+  for (const [symbol, needed] of Object.entries(mostSpent([order.pool], order.action))) {
+    if (symbol === order.unwrapped?.symbol) continue;
+    const token = { address: addressOf([order.pool], symbol), abi: erc20Abi };
+    const allowance = await client.readContract({ ...token, functionName: "allowance", args: [account, operator] });
+    if (allowance >= needed) continue;
+    // Some tokens, such as USDT, change an allowance only from or to zero.
+    for (const amount of allowance === 0n ? [needed] : [0n, needed]) {
+      const data = encodeFunctionData({ ...token, functionName: "approve", args: [operator, amount] });
+      approvals.push({ of: symbol, to: token.address, data });
+    }
+  }
+  return approvals;
+}
+
+async function positionApproval(desk: Desk, { action }: Order): Promise<Approval[]> {
+  if (action.type === "open" || action.type === "increase") return [];
+  const { client, account, operator } = desk;
+  const manager = { address: desk.positionManager, abi: erc721Abi };
+  const [forAll, approved] = await Promise.all([
+    client.readContract({ ...manager, functionName: "isApprovedForAll", args: [account, operator] }),
+    client.readContract({ ...manager, functionName: "getApproved", args: [action.tokenId] }),
+  ]);
+  if (forAll || isAddressEqual(approved, operator)) return [];
+  const data = encodeFunctionData({ ...manager, functionName: "approve", args: [operator, action.tokenId] });
+  return [{ of: `position ${action.tokenId}`, to: manager.address, data }];
+}
+
+export interface PendingTerms {
+  readonly version: number;
+  readonly hash: Acceptance["hash"];
+  readonly message: string;
+}
+
+/** The terms that the account must accept before this order can run, if any. No exit needs them. */
+export async function pendingTerms(desk: Desk, { action }: Order): Promise<PendingTerms | undefined> {
+  if (!("swap" in action)) return undefined;
+  const { client, chainId } = desk;
+  const address = await client.readContract({ address: desk.operator, abi: operatorAbi, functionName: "terms" });
+  if (await hasAcceptedTerms(client, address, desk.account)) return undefined;
+  const terms = await readTerms(client, address);
+  if (terms === undefined) {
+    throw new UserError(`Deposits need terms, and none are published at ${address}. Its owner runs "terms update".`);
+  }
+  return { ...terms, message: signableMessage(terms, { chainId, address }) };
+}
+
+/** The operator's call, valid for `seconds` from now. */
+export async function orderCall(desk: Desk, order: Order, seconds: number, acceptance?: Acceptance): Promise<Call> {
+  // An idle chain's last block is behind the clock, and a development chain's can be ahead of it.
+  const { timestamp } = await desk.client.getBlock();
+  const deadline = BigInt(Math.ceil(Math.max(Number(timestamp), Date.now() / 1000) + seconds));
+  const value = (order.unwrapped && mostSpent([order.pool], order.action)[order.unwrapped.symbol]) ?? 0n;
+  return operatorCall(desk.operator, operatorAction(order, deadline), { value, ...(acceptance && { acceptance }) });
+}
+
+function operatorAction({ action, pool, unwrapped }: Order, deadline: bigint): OperatorAction {
+  const unwrap = unwrapped !== undefined;
+  switch (action.type) {
+    case "collect":
+    case "decrease":
+      return { ...action, action: action.type, unwrap, deadline } as OperatorAction;
+    case "close":
+      return { ...action, action: "close", payout: PAYOUT[action.payout], unwrap, deadline };
+    default: {
+      const key = { token0: pool.address0, token1: pool.address1, fee: pool.fee };
+      const swap = { ...NO_SWAP, ...action.swap };
+      return { ...action, ...key, action: action.type, swap, deadline } as OperatorAction;
+    }
+  }
+}
+
+/** What a mined order did. */
+export function outcomeOf(desk: Desk, { pool, action }: Order, { logs }: TransactionReceipt): Outcome {
+  const deployment = deploymentOf(desk, pool);
+  const events = operatorEvents(deployment, action, logs);
+  // Ether leaves no log. But the operator keeps nothing, so the account got whatever the pool lost.
+  const changes = negateAmounts(balanceChanges(deployment, pool.address, logs));
+  return { events, changes };
+}

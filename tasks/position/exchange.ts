@@ -1,0 +1,11 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import { Node } from "../../src/history/fetch/node.ts";
+import type { Exchange } from "../../src/operator/find-pool.ts";
+import type { Connection } from "../connection.ts";
+
+export async function exchangeOn(hre: HardhatRuntimeEnvironment, connection: Connection): Promise<Exchange> {
+  const { name, chainId, client, urls } = connection;
+  const config = hre.config.networks[name];
+  const headers = config?.type === "http" ? config.httpHeaders : undefined;
+  return { ...(await connection.uniswap()), chainId, client, node: new Node({ urls, headers }) };
+}
