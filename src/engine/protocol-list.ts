@@ -1,19 +1,28 @@
 // The built-in protocols beyond Uniswap and the spot market. This is the only place where the engine names them.
-import { aaveSettings, aaveSetupFrom } from "../protocols/aave-v3/setup.ts";
-import { perpetualSettings, perpetualSetupFrom } from "../protocols/perpetual/setup.ts";
+import { type AaveData, aaveSettings, aaveSetup, loadAaveData } from "../protocols/aave-v3/setup.ts";
+import {
+  loadPerpetualData,
+  type PerpetualData,
+  perpetualSettings,
+  perpetualSetup,
+} from "../protocols/perpetual/setup.ts";
 import type { ProtocolSetup } from "../protocols/protocol.ts";
 import type { Settings } from "./settings.ts";
 
+/** These settings may hold paths, and each setup's `contentHash` stands for them in full. */
 export const protocolShapes = { ...aaveSettings, ...perpetualSettings };
 
 /** Plain data, which can go to another thread or machine. */
-export type ProtocolData = Record<string, unknown>;
-
-/** Reads the files that the settings name. */
-export function loadProtocolData(_settings: Settings): ProtocolData {
-  return {};
+export interface ProtocolData {
+  readonly aave?: AaveData | undefined;
+  readonly perpetual?: PerpetualData;
 }
 
-export function protocolSetups(_data: ProtocolData, settings: Settings): ProtocolSetup[] {
-  return [aaveSetupFrom(settings), perpetualSetupFrom(settings)].filter((setup) => setup !== undefined);
+/** Reads the files that the settings name. */
+export function loadProtocolData(settings: Settings): ProtocolData {
+  return { aave: loadAaveData(settings), perpetual: loadPerpetualData(settings) };
+}
+
+export function protocolSetups({ aave, perpetual = new Map() }: ProtocolData, settings: Settings): ProtocolSetup[] {
+  return [aaveSetup(aave, settings), perpetualSetup(perpetual, settings)].filter((setup) => setup !== undefined);
 }

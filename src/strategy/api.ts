@@ -2,6 +2,19 @@
 export { UserError } from "../errors.ts";
 export { amountsForLiquidityDown, amountsForLiquidityUp, liquidityForAmounts } from "../math/liquidity.ts";
 export { sqrtPriceAtTick, tickAtSqrtPrice, usableTick } from "../math/ticks.ts";
+export type {
+  Action,
+  Caller,
+  Intent,
+  Moment,
+  Plan,
+  PlanContext,
+  Position,
+  Protocol,
+  ProtocolSetup,
+  Receipt,
+  RunStart,
+} from "../protocols/protocol.ts";
 export { Refusal } from "../protocols/protocol.ts";
 export {
   close,
@@ -13,6 +26,9 @@ export {
   rebalance,
   swap,
 } from "../protocols/uniswap-v3/intents.ts";
+export { aave } from "./aave.ts";
 export { defineStrategy } from "./define.ts";
+export { exposure } from "./exposure.ts";
 export { inOrder } from "./ordering.ts";
+export { perpetual } from "./perpetual.ts";
 export { protect } from "./protect.ts";

@@ -15,7 +15,7 @@ import {
 } from "./demeter-parameters.ts";
 import { RATE_NAMES, readRates } from "./demeter-rates.ts";
 import { LENDING_FORMAT, type LendingHistory, marketFileSchema, type Reserve, reserveSchema } from "./market-file.ts";
-import { withRisk } from "./risk.ts";
+import { readRiskFile, withRisk } from "./risk.ts";
 import { MAX_UPDATES, TOO_MANY_UPDATES } from "./updates.ts";
 
 const optionsSchema = z.object({
@@ -62,7 +62,13 @@ export function importLending(
   const readTimes = imported.flatMap(({ readAt }) => readAt ?? []);
   const parametersAt = readTimes.length > 0 ? Math.max(...readTimes) : undefined;
   const market = { format: LENDING_FORMAT, protocol: "aave-v3", parametersAt, assumptions, reserves };
-  return { market: withRisk(validate(marketFileSchema, market, inFile(parameters.path)), options.risk), updates };
+  return {
+    market: withRisk(
+      validate(marketFileSchema, market, inFile(parameters.path)),
+      readRiskFile(options.risk) ?? options.risk,
+    ),
+    updates,
+  };
 }
 
 function sortOut(tables: readonly Table[]): { parameters: Table; rateTables: Table[] } {

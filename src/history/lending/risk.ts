@@ -14,11 +14,15 @@ const riskSchema = z
 /** Parameters read further than this from the rates may not be those that held at the time. */
 const STALE_SECONDS = 30 * 86_400;
 
-/** @param input JSON text, the path of a JSON or YAML file, or the object itself. */
+/** The content of the JSON or YAML file that `--risk` names, if it names one. */
+export function readRiskFile(input: unknown): unknown {
+  return typeof input === "string" && existsSync(input) ? readDocument(input) : undefined;
+}
+
+/** @param input JSON text, or the object itself. */
 export function withRisk(market: MarketFile, input: unknown): MarketFile {
   if (input === undefined) return market;
-  const document =
-    typeof input !== "string" ? input : existsSync(input) ? readDocument(input) : parseDocumentText(input, "--risk");
+  const document = typeof input === "string" ? parseDocumentText(input, "--risk") : input;
   const { eModes, ...changes } = validate(riskSchema, document, (path) =>
     path === "" ? "--risk" : `--risk (${path})`,
   );

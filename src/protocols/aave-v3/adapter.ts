@@ -93,8 +93,8 @@ export class AaveAdapter implements ChainAdapter<AaveAction, AaveMarket, AaveAcc
     return this.#plan(intent, wallet, (await this.positions(user))[0]);
   }
 
-  exit(account: AaveAccount, prices: Prices): Exit {
-    return exitOf(account, { prices, quote: this.#quote, tokens: this.listings });
+  exit(account: AaveAccount, prices: Prices, slippage?: number): Exit {
+    return exitOf(account, { prices, quote: this.#quote, tokens: this.listings }, slippage);
   }
 
   async prepare(action: AaveAction, user: Address): Promise<Prepared> {

@@ -8,11 +8,7 @@ export type Portion = Amount | { readonly atMost: Amount };
 
 export function intentSchema(symbols: readonly string[]) {
   const token = reserveSymbol(symbols);
-  const base = z.strictObject({
-    protocol: z.string(),
-    side: z.enum(["sell", "buy"]).optional(),
-    inOrder: z.boolean().optional(),
-  });
+  const base = z.strictObject({ protocol: z.string() });
   const portion = z.union(
     [amountSchema, z.literal("all"), z.strictObject({ atMost: amountSchema })],
     'expected an amount that is not negative, "all" or { atMost }',

@@ -1,9 +1,10 @@
 // A leveraged long or short, built from loans and swaps: borrow, swap into the collateral, deposit, and again.
 import { z } from "zod";
 import { UserError } from "../../errors.ts";
+import type { CollateralTerms } from "../../history/lending/market-file.ts";
 import { validate } from "../../validate.ts";
 import { slippageSchema } from "../amount.ts";
-import type { Intent } from "../protocol.ts";
+import type { Intent, Stops } from "../protocol.ts";
 import { reserveSymbol } from "./actions.ts";
 import { borrow, setEMode, supply } from "./intents.ts";
 import { SWAP_COST, swapInOrder, type Valuation } from "./unwind.ts";
@@ -19,6 +20,8 @@ export interface Leverage {
   readonly eMode?: number;
   /** For each swap. 0.005 by default. */
   readonly slippage?: number;
+  /** Triggers that unwind the account. */
+  readonly stops?: Stops;
 }
 
 const MAX_ROUNDS = 20;
@@ -27,7 +30,7 @@ const BORROWED_SHARE = 0.98;
 
 export function leverageIntents(
   direction: "long" | "short",
-  options: Leverage,
+  { stops, ...options }: Leverage,
   market: AaveMarket,
   { prices, quote }: Pick<Valuation, "prices" | "quote">,
 ): Intent[] {
@@ -38,10 +41,10 @@ export function leverageIntents(
     swapInOrder({ from, to: collateral, amountIn: amount(from, value), slippage }),
     supply(collateral, { atMost: amount(collateral, value) }),
   ];
-  const ltv = ltvOf(collateral, market, eMode) * BORROWED_SHARE;
+  const ltv = collateralTerms(collateral, market, eMode).ltv * BORROWED_SHARE;
   const kept = 1 - slippage - SWAP_COST;
 
-  const intents: Intent[] = eMode === undefined ? [] : [setEMode(eMode)];
+  const intents: Intent[] = eMode ? [setEMode(eMode)] : [];
   intents.push(...(direction === "long" ? convert(quote, capital) : [supply(quote, capital)]));
   let room = capital * ltv * (direction === "long" ? kept : 1);
   let left = capital * (direction === "long" ? leverage - 1 : leverage);
@@ -55,7 +58,9 @@ export function leverageIntents(
     left -= loan;
     room = loan * kept * ltv;
   }
-  return intents;
+  // The triggers are set with the first loan too, so that they hold if a later trade fails.
+  const isGuarded = (intent: Intent) => stops !== undefined && (intent.type === "borrow" || intent === intents.at(-1));
+  return intents.map((intent) => (isGuarded(intent) ? { ...intent, stops } : intent));
 }
 
 function check(direction: "long" | "short", options: Leverage, { reserves }: AaveMarket, quote: string) {
@@ -64,26 +69,27 @@ function check(direction: "long" | "short", options: Leverage, { reserves }: Aav
     token: reserveSymbol(Object.keys(reserves)).refine((token) => token !== quote, "cannot be the quote token"),
     capital: z.number().positive(),
     leverage: direction === "long" ? z.number().min(1) : z.number().positive(),
-    eMode: z.int().min(1).optional(),
+    eMode: z.int().min(0).optional(),
     slippage: slippageSchema.refine((slippage) => slippage < 0.5, "must be below 0.5"),
   });
   return validate(schema, options, (path) => `aave.${direction}'s ${path}`);
 }
 
-/** What can be borrowed against a token, as a fraction of its value. Throws if nothing can. */
-export function ltvOf(symbol: string, { reserves, eModes }: AaveMarket, category?: number): number {
+/** The terms of borrowing against a token. Throws if nothing can be borrowed. */
+export function collateralTerms(symbol: string, { reserves, eModes }: AaveMarket, category?: number): CollateralTerms {
   const reserve = reserves[symbol];
   if (reserve === undefined)
     throw new UserError(`The Aave market has ${Object.keys(reserves).join(", ")}, and no ${symbol}.`);
   if (reserve.ltv === 0) {
+    const suggested = Math.max(0, Math.round(reserve.liquidationThreshold * 100 - 3) / 100);
     throw new UserError(
       `Nothing can be borrowed against ${symbol}: its LTV on Aave is 0. ` +
-        `To backtest with another, add --risk '{"${symbol}": {"ltv": ${Math.max(0, Math.round((reserve.liquidationThreshold - 0.03) * 100) / 100)}}}'.`,
+        `To backtest with another, add --risk '{"${symbol}": {"ltv": ${suggested}}}'.`,
     );
   }
   return termsIn(
     eModes.find(({ id }) => id === category),
     symbol,
     reserve,
-  ).ltv;
+  );
 }

@@ -1,4 +1,5 @@
 import type { LendingHistory, ReserveUpdate } from "../../history/lending/market-file.ts";
+import { min } from "../../math/integers.ts";
 import { rayMul } from "../../math/ray.ts";
 import type { Address, Amounts, Prices } from "../../tokens.ts";
 import type {
@@ -14,7 +15,7 @@ import type {
   Receipt,
   RunStart,
 } from "../protocol.ts";
-import { Refusal } from "../protocol.ts";
+import { OutOfGas, Refusal } from "../protocol.ts";
 import {
   type Account,
   backsLoans,
@@ -77,15 +78,16 @@ export class AaveModel implements Protocol<AaveAction, AaveMarket, AaveAccount, 
     return this.#plan(intent, wallet, this.positions(user)[0]);
   }
 
-  execute(action: AaveAction, { user, wallet }: Caller): Receipt {
+  execute(action: AaveAction, { user, wallet, gasLimit }: Caller): Receipt {
     const account = this.#draft(user);
     const gasUsed = gasOf(action, account, wallet);
+    if (gasLimit !== undefined && gasUsed > gasLimit) throw new OutOfGas(gasLimit);
     try {
       const moved = this.#perform(action, account, wallet);
       this.#commit(user, account);
       return receiptOf(action, moved, gasUsed);
     } catch (error) {
-      throw error instanceof Refusal ? new Refusal(error.message, REFUSED_GAS) : error;
+      throw error instanceof Refusal ? new Refusal(error.message, min(gasUsed, REFUSED_GAS)) : error;
     }
   }
 
@@ -134,8 +136,8 @@ export class AaveModel implements Protocol<AaveAction, AaveMarket, AaveAccount, 
     return watchHealth(this.positions(user)[0], this.#recorded, this.#moment.time).gauges;
   }
 
-  exit(account: AaveAccount, prices: Prices): Exit {
-    return exitOf(account, { prices, quote: this.#start.quote, tokens: this.#start.tokens });
+  exit(account: AaveAccount, prices: Prices, slippage?: number): Exit {
+    return exitOf(account, { prices, quote: this.#start.quote, tokens: this.#start.tokens }, slippage);
   }
 
   enforce({ user }: Caller): Receipt[] {

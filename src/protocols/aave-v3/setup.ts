@@ -3,7 +3,7 @@ import { z } from "zod";
 import { UserError } from "../../errors.ts";
 import { toCompactJson } from "../../files/json.ts";
 import type { LendingHistory, ReserveUpdate } from "../../history/lending/market-file.ts";
-import { warningsAbout, withRisk } from "../../history/lending/risk.ts";
+import { readRiskFile, warningsAbout, withRisk } from "../../history/lending/risk.ts";
 import { readLendingHistory } from "../../history/lending/store.ts";
 import { listFeed } from "../list-feed.ts";
 import type { ProtocolSetup } from "../protocol.ts";
@@ -12,26 +12,38 @@ import { AaveModel } from "./model.ts";
 
 export const aaveSettings = { lending: z.string().optional(), risk: z.unknown().optional() };
 
-export function aaveSetupFrom({
-  lending,
-  risk,
-}: z.output<z.ZodObject<typeof aaveSettings>>): ProtocolSetup<ReserveUpdate> | undefined {
-  if (lending === undefined && risk !== undefined)
-    throw new UserError("--risk changes an Aave market, so it needs --lending.");
-  if (lending === undefined) return undefined;
-  const { market, updates } = readLendingHistory(lending);
-  return aaveSetup({ market: withRisk(market, risk), updates });
+type AaveSettings = z.output<z.ZodObject<typeof aaveSettings>>;
+
+/** What the files of `--lending` and `--risk` hold. */
+export interface AaveData extends LendingHistory {
+  readonly updatesHash: string;
+  readonly riskFile: unknown;
 }
 
-export function aaveSetup(history: LendingHistory): ProtocolSetup<ReserveUpdate> {
+export function loadAaveData({ lending, risk }: AaveSettings): AaveData | undefined {
+  if (lending === undefined) return undefined;
+  const history = readLendingHistory(lending);
+  const hash = createHash("sha256");
+  for (const update of history.updates) hash.update(`${Object.values(update).join()}\n`);
+  return { ...history, updatesHash: hash.digest("hex"), riskFile: readRiskFile(risk) };
+}
+
+export function aaveSetup(
+  data: AaveData | undefined,
+  { risk }: AaveSettings,
+): ProtocolSetup<ReserveUpdate> | undefined {
+  if (data === undefined && risk !== undefined)
+    throw new UserError("--risk changes an Aave market, so it needs --lending.");
+  if (data === undefined) return undefined;
+  const history = { market: withRisk(data.market, data.riskFile ?? risk), updates: data.updates };
   const { market, updates } = history;
-  const hash = createHash("sha256").update(toCompactJson(market));
-  for (const update of updates) hash.update(`${Object.values(update).join()}\n`);
   return {
     id: AAVE_V3,
     tokens: market.reserves.map(({ symbol, decimals, address }) => ({ symbol, decimals, address })),
     coverage: market.reserves.map(({ symbol, from, to }) => ({ source: `Aave's ${symbol} rates`, from, to })),
-    contentHash: hash.digest("hex"),
+    contentHash: createHash("sha256")
+      .update(toCompactJson([market, data.updatesHash]))
+      .digest("hex"),
     warnings: warningsAbout(market),
     feeds: (time) => [listFeed(updates, time)],
     model: (start) => new AaveModel(history, start),

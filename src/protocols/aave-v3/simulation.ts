@@ -109,10 +109,10 @@ export class AaveSimulation implements Protocol<AaveAction, AaveMarket, AaveAcco
     return this.adapter.market();
   }
 
-  async execute(action: AaveAction, { user }: Caller): Promise<Receipt> {
+  async execute(action: AaveAction, { user, gasLimit }: Caller): Promise<Receipt> {
     await this.#catchUp();
     this.#written.clear();
-    return this.#chain.execute(this.adapter, action, user);
+    return this.#chain.execute(this.adapter, action, user, gasLimit);
   }
 
   async alarm(user: Address): Promise<Alarm | undefined> {
@@ -123,8 +123,8 @@ export class AaveSimulation implements Protocol<AaveAction, AaveMarket, AaveAcco
     return watchHealth((await this.positions(user))[0], this.#recorded, this.#moment.time).gauges;
   }
 
-  exit(account: AaveAccount, prices: Prices): Exit {
-    return this.adapter.exit(account, prices);
+  exit(account: AaveAccount, prices: Prices, slippage?: number): Exit {
+    return this.adapter.exit(account, prices, slippage);
   }
 
   async enforce({ user }: Caller): Promise<Receipt[]> {

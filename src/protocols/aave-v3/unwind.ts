@@ -77,12 +77,12 @@ export function unwindIntents(account: AaveAccount, valuation: Valuation, slippa
 }
 
 /** A trigger watches the token that the account has most at stake in. */
-export function exitOf(account: AaveAccount, valuation: Valuation): Exit {
+export function exitOf(account: AaveAccount, valuation: Valuation, slippage?: number): Exit {
   const exposures = valuesOf(account.holdings, valuation);
   const risky = Object.keys({ ...account.supplied, ...account.debts }).filter((symbol) => symbol !== valuation.quote);
   const symbol = largest(risky, (token) => Math.abs(exposures.get(token) ?? 0)) ?? valuation.quote;
   const direction = (exposures.get(symbol) ?? 0) < 0 ? "short" : "long";
-  return { symbol, direction, intents: unwindIntents(account, valuation) };
+  return { symbol, direction, intents: unwindIntents(account, valuation, slippage) };
 }
 
 function valuesOf(amounts: Amounts, { prices, tokens }: Valuation, factor = 1): Values {

@@ -48,8 +48,22 @@ export function statedFunding(token: string, rate: number): Funding {
   };
 }
 
+/** Recorded rates in time order, and the period that a run on them may cover. */
+export interface FundingRates extends Coverage {
+  readonly rates: readonly Omit<FundingPayment, "token">[];
+}
+
+export function recordedFunding(token: string, { rates, ...coverage }: FundingRates): Funding {
+  const payments = rates.map((payment) => ({ ...payment, token }));
+  return {
+    coverage: [coverage],
+    content: [rates, coverage.from, coverage.to],
+    feed: (time) => listFeed(payments, time),
+  };
+}
+
 /** A file in Binance's format, or a folder of them. */
-export function recordedFunding(token: string, path: string): Funding {
+export function readFundingRates(path: string): FundingRates {
   const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
   const names = isFolder ? readdirSync(path).filter((name) => /^[^.].*\.csv$/i.test(name)) : undefined;
   const files = names?.map((name) => join(path, name)) ?? [path];
@@ -68,10 +82,10 @@ export function recordedFunding(token: string, path: string): Funding {
         "Add the missing rows.",
     );
   }
-  const payments = rows.map(({ time, rate }) => ({ timestamp: time, token, rate }));
+  const rates = rows.map(({ time, rate }) => ({ timestamp: time, rate }));
   // A run may reach up to, but not past, the payments on either side that the file lacks.
   const period = { from: first.time - intervalOf(first), to: last.time + intervalOf(last) - 1 };
-  return { coverage: [{ source: path, ...period }], content: payments, feed: (time) => listFeed(payments, time) };
+  return { source: path, ...period, rates };
 }
 
 interface FundingRow extends Timed {

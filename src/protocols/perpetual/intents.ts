@@ -11,8 +11,7 @@ export function marketSymbol(symbols: readonly string[]): z.ZodType<string> {
 }
 
 export function intentSchema(symbols: readonly string[]) {
-  const common = { protocol: z.string(), side: z.enum(["sell", "buy"]).optional(), inOrder: z.boolean().optional() };
-  const base = z.strictObject({ ...common, token: marketSymbol(symbols) });
+  const base = z.strictObject({ protocol: z.string(), token: marketSymbol(symbols) });
   const signed = z.union([z.number(), z.bigint(), z.string().regex(/^-?\d*\.?\d+$/)], "expected an amount");
   const leverage = z.number().min(0.001);
   return z.discriminatedUnion("type", [

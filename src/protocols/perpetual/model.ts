@@ -96,7 +96,12 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
     if (order.size === 0n && order.margin === 0n) return { action: { type: "noop" }, spends: {}, expects: {} };
     const { deposit, fee } = this.#quoteOrder(market, order, caller);
     const spends = this.#money(deposit + fee > 0n ? deposit + fee : 0n);
-    return { action: { type: "trade", token: wish.token, ...order }, spends, expects: this.#money(-deposit - fee) };
+    return {
+      action: { type: "trade", token: wish.token, ...order },
+      spends,
+      expects: this.#money(-deposit - fee),
+      touches: order.size === 0n ? [] : [wish.token],
+    };
   }
 
   execute(action: PerpetualAction, caller: Caller): Receipt {

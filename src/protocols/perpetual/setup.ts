@@ -5,7 +5,14 @@ import { parseDocumentText } from "../../files/document.ts";
 import { numberValue } from "../../flag-values.ts";
 import { asFlag, validate } from "../../validate.ts";
 import type { ProtocolSetup } from "../protocol.ts";
-import { type Funding, type FundingPayment, MAX_FUNDING_RATE, recordedFunding, statedFunding } from "./funding.ts";
+import {
+  type FundingPayment,
+  type FundingRates,
+  MAX_FUNDING_RATE,
+  readFundingRates,
+  recordedFunding,
+  statedFunding,
+} from "./funding.ts";
 import { PERPETUAL } from "./intents.ts";
 import { PerpetualModel } from "./model.ts";
 
@@ -29,16 +36,27 @@ const marketSchema = z
     "maintenanceMargin must be above 0 and below initialMargin",
   );
 
-export function perpetualSetupFrom(
-  settings: z.output<z.ZodObject<typeof perpetualSettings>>,
+type PerpetualSettings = z.output<z.ZodObject<typeof perpetualSettings>>;
+
+/** What the funding files hold, by path. */
+export type PerpetualData = ReadonlyMap<string, FundingRates>;
+
+export function loadPerpetualData(settings: PerpetualSettings): PerpetualData {
+  const paths = marketsOf(settings).flatMap(({ funding }) => (typeof funding === "string" ? funding : []));
+  return new Map(paths.map((path) => [path, readFundingRates(path)]));
+}
+
+export function perpetualSetup(
+  data: PerpetualData,
+  settings: PerpetualSettings,
 ): ProtocolSetup<FundingPayment> | undefined {
-  if (settings.perpetual === undefined && settings.funding !== undefined) {
-    throw new UserError("--funding needs --perpetual, which names the token: --perpetual WETH.");
-  }
-  if (settings.perpetual === undefined) return undefined;
-  const markets = marketsOf(settings.perpetual).map(({ token, funding = settings.funding, ...terms }) => {
-    return { token, terms, funding: fundingOf(token, funding) };
+  const markets = marketsOf(settings).map(({ token, funding, ...terms }) => {
+    if (typeof funding === "number") return { token, terms, funding: statedFunding(token, funding) };
+    const rates = data.get(funding);
+    if (rates === undefined) throw new Error(`${funding} was not loaded`);
+    return { token, terms, funding: recordedFunding(token, rates) };
   });
+  if (markets.length === 0) return undefined;
   const content = markets.map(({ token, terms, funding }) => [token, terms, funding.content]);
   return {
     id: PERPETUAL,
@@ -53,8 +71,12 @@ export function perpetualSetupFrom(
   };
 }
 
-/** A symbol, symbols with commas between, or one or several sets of terms. */
-function marketsOf(input: unknown): z.output<typeof marketSchema>[] {
+/** `--perpetual` is a symbol, symbols with commas between, or one or several sets of terms. */
+function marketsOf({ perpetual: input, funding }: PerpetualSettings) {
+  if (input === undefined && funding !== undefined) {
+    throw new UserError("--funding needs --perpetual, which names the token: --perpetual WETH.");
+  }
+  if (input === undefined) return [];
   const isJson = typeof input === "string" && /^\s*[[{]/.test(input);
   const given = isJson ? parseDocumentText(input, "--perpetual") : typeof input === "string" ? input.split(",") : input;
   const markets = [given].flat().map((entry) => {
@@ -64,18 +86,19 @@ function marketsOf(input: unknown): z.output<typeof marketSchema>[] {
   const tokens = new Set(markets.map(({ token }) => token));
   if (tokens.size === 0 || tokens.size < markets.length)
     throw new UserError("--perpetual must name each of its tokens once.");
-  return markets;
+  return markets.map((market) => ({ ...market, funding: fundingOf(market.token, market.funding ?? funding) }));
 }
 
-function fundingOf(token: string, input: string | number | undefined): Funding {
+/** A rate, or a path. */
+function fundingOf(token: string, input: string | number | undefined): number | string {
   if (input === undefined) {
     throw new UserError(
       `The ${token} perpetual has no funding rates. Give --funding a file in Binance's format, or a rate such as 0.01%.`,
     );
   }
   const rate = numberValue().safeParse(input).data;
-  if (rate === undefined) return recordedFunding(token, String(input));
+  if (rate === undefined) return String(input);
   if (Math.abs(rate) > MAX_FUNDING_RATE)
     throw new UserError(`--funding: ${input} is over 5% every 8 hours. Write 0.01% as 0.0001.`);
-  return statedFunding(token, rate);
+  return rate;
 }

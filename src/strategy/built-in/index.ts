@@ -1,6 +1,11 @@
 import type { Strategy } from "../define.ts";
+import aaveHedged from "./aave-hedged.ts";
+import feeTierArbitrage from "./fee-tier-arbitrage.ts";
 import fixedRange from "./fixed-range.ts";
 import hold from "./hold.ts";
+import lendingLoop from "./lending-loop.ts";
+import perpetualHedged from "./perpetual-hedged.ts";
+import portfolio from "./portfolio.ts";
 import recentre from "./recentre.ts";
 
 /** By the name that `--strategy` takes. */
@@ -8,4 +13,9 @@ export const BUILT_IN_STRATEGIES: Readonly<Record<string, Strategy>> = {
   hold,
   "fixed-range": fixedRange,
   recentre,
+  "aave-hedged": aaveHedged,
+  "perpetual-hedged": perpetualHedged,
+  "lending-loop": lendingLoop,
+  "fee-tier-arbitrage": feeTierArbitrage,
+  portfolio,
 };

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { withRisk } from "../../../src/history/lending/risk.ts";
+import { readRiskFile, withRisk } from "../../../src/history/lending/risk.ts";
 import { readLendingHistory, writeLendingHistory } from "../../../src/history/lending/store.ts";
 import { userErrorOf } from "../../support/errors.ts";
 import { lendingHistory, START } from "../../support/lending.ts";
@@ -60,7 +60,7 @@ describe("--risk", () => {
       path,
       "eModes:\n  - {id: 1, ltv: 0.9, liquidationThreshold: 0.93, liquidationBonus: 0.01, assets: [WETH]}",
     );
-    expect(withRisk(market, path).eModes[0]).to.deep.include({ id: 1, ltv: 0.9, assets: ["WETH"] });
+    expect(withRisk(market, readRiskFile(path)).eModes[0]).to.deep.include({ id: 1, ltv: 0.9, assets: ["WETH"] });
   });
 
   it("refuses terms that Aave would, and names the place", async () => {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { perpetualSetupFrom } from "../../../src/protocols/perpetual/setup.ts";
+import { loadPerpetualData, perpetualSetup } from "../../../src/protocols/perpetual/setup.ts";
 import { userErrorOf } from "../../support/errors.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
@@ -14,7 +14,10 @@ function fileOf(lines, name = "funding.csv", folder = scratchFolder()) {
   return join(folder, name);
 }
 
-const setupOf = (funding) => perpetualSetupFrom({ perpetual: "WETH", funding });
+function setupOf(funding) {
+  const settings = { perpetual: "WETH", funding };
+  return perpetualSetup(structuredClone(loadPerpetualData(settings)), settings);
+}
 
 /** The payments in the day after `hour`, as [hour, rate]. */
 function paymentsOf(funding, hour = -1) {
@@ -69,7 +72,7 @@ describe("funding", () => {
     expect(await userErrorOf(() => setupOf("10%"))).to.include("over 5% every 8 hours");
     expect(await userErrorOf(() => setupOf(fileOf([HEADER, row(0, 0.75)])))).to.match(/line 2.*over 5%/);
     expect(await userErrorOf(() => setupOf(fileOf([HEADER])))).to.include("holds no funding rates");
-    expect(await userErrorOf(() => perpetualSetupFrom({ funding: 0 }))).to.include("--funding needs --perpetual");
+    expect(await userErrorOf(() => loadPerpetualData({ funding: 0 }))).to.include("--funding needs --perpetual");
   });
 
   it("is part of the content hash", () => {

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { addMargin, close, long, removeMargin, resize, short } from "../../../src/protocols/perpetual/intents.ts";
-import { perpetualSetupFrom } from "../../../src/protocols/perpetual/setup.ts";
+import { perpetualSetup } from "../../../src/protocols/perpetual/setup.ts";
 import { Refusal } from "../../../src/protocols/protocol.ts";
 import { addAmounts, worth } from "../../../src/tokens.ts";
 import { userErrorOf } from "../../support/errors.ts";
@@ -15,7 +15,11 @@ const usdc = (whole) => BigInt(Math.round(whole * 1e6));
 /** 10,000 USDC, and WETH at 2,000. */
 function exchange(perpetual = "WETH") {
   let moment = { time: 0, prices: { USDC: 1, WETH: 2000 } };
-  const model = perpetualSetupFrom({ perpetual, funding: 0 }).model({ ...moment, quote: "USDC", tokens: TOKENS });
+  const model = perpetualSetup(new Map(), { perpetual, funding: 0 }).model({
+    ...moment,
+    quote: "USDC",
+    tokens: TOKENS,
+  });
   const trader = {
     model,
     user: USER,

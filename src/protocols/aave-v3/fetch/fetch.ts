@@ -11,6 +11,7 @@ import { type Log, LogReader } from "../../../history/fetch/log-reader.ts";
 import { Node, type NodeOptions } from "../../../history/fetch/node.ts";
 import { OVERLAP, rangeToCover } from "../../../history/fetch/range.ts";
 import type { LendingHistory, ReserveUpdate } from "../../../history/lending/market-file.ts";
+import { readRiskFile } from "../../../history/lending/risk.ts";
 import { readLendingHistory, writeLendingHistory } from "../../../history/lending/store.ts";
 import type { OnProgress } from "../../../progress.ts";
 import { asFlag, parsedBy, validate } from "../../../validate.ts";
@@ -55,7 +56,13 @@ export async function fetchLending(
   const base = Math.max(0, range.from - 1);
   const resumed = earlier && fetched?.fromBlock === range.from ? await resume(node, earlier, range) : undefined;
   const start = resumed?.start ?? (await readStart(node, source.pool, source.tokens, { block: base, head }));
-  const draft = new Draft(source, start, range.from, (await readBlock(node, base)).timestamp, settings.risk);
+  const draft = new Draft(
+    source,
+    start,
+    range.from,
+    (await readBlock(node, base)).timestamp,
+    readRiskFile(settings.risk) ?? settings.risk,
+  );
   const store = (history: LendingHistory) => writeLendingHistory(settings.out, history);
   // A shorter history must not take the place of a longer one.
   const saveProgress = async (block: number) => {

@@ -1,0 +1,40 @@
+import { UserError } from "../../errors.ts";
+import { swap } from "../../protocols/uniswap-v3/intents.ts";
+import { defineStrategy } from "../define.ts";
+import type { StrategyPool } from "../pool-view.ts";
+
+/**
+ * Buys in the cheaper of two pools of one pair and sells in the dearer, in one swap that fails rather than lose.
+ * `minProfit` is in the pools' quote token, and should cover the gas.
+ */
+export default defineStrategy({
+  params: { minProfit: 1 },
+  check: ({ minProfit }) => (minProfit > 0 ? undefined : "minProfit must be above 0."),
+  decide({ pool, pools, wallet, params }) {
+    const quote = pool.quote.symbol;
+    const tiers = pools.filter((other) => other.base.symbol === pool.base.symbol && other.quote.symbol === quote);
+    if (tiers.length < 2) throw new UserError(`The arbitrage needs two pools of one pair: --history A,B.`);
+    const [cheap, dear] = [
+      tiers.reduce((a, b) => (b.price < a.price ? b : a)),
+      tiers.reduce((a, b) => (b.price > a.price ? b : a)),
+    ];
+
+    // Until a tick is crossed, x of the quote token comes back as gain × x / (1 + drag × x).
+    const [keptBuying, keptSelling] = [1 - cheap.fee / 1e6, 1 - dear.fee / 1e6];
+    const gain = (keptBuying * keptSelling * dear.price) / cheap.price;
+    const drag = keptBuying / depthOf(cheap) + gain / depthOf(dear);
+    const amountIn = Math.min((Math.sqrt(gain) - 1) / drag, wallet[quote] ?? 0);
+    const profit = (gain * amountIn) / (1 + drag * amountIn) - amountIn;
+    if (!(gain > 1 && profit >= params.minProfit)) return undefined;
+
+    // Half of the profit may go to ticks that the sum left out, and half to prices that move before the block.
+    const maxImpact = 1 - (amountIn + profit / 2) / (gain * amountIn);
+    const slippage = profit / 2 / (amountIn + profit);
+    return swap({ from: quote, to: quote, route: [cheap.id, dear.id], amountIn, maxImpact, slippage });
+  },
+});
+
+/** The quote tokens that a constant-product pool with this liquidity and price would hold. */
+function depthOf({ liquidity, price, base, quote }: StrategyPool): number {
+  return (Number(liquidity) * Math.sqrt(price)) / 10 ** ((base.decimals + quote.decimals) / 2);
+}

@@ -1,0 +1,23 @@
+import { aave } from "../aave.ts";
+import { defineStrategy } from "../define.ts";
+
+/**
+ * Deposits a token on Aave, borrows the quote token against it, buys more, and again, up to `leverage`. When the health
+ * factor falls under `minHealth` it unwinds, and at its next decision loops what is left.
+ */
+export default defineStrategy({
+  // Without a token, it takes the market's first that is not the quote.
+  params: { token: "", leverage: 2, minHealth: 1.15, eMode: 0 },
+  check: ({ leverage, minHealth }) =>
+    leverage >= 1 && minHealth >= 1 ? undefined : "leverage and minHealth must be at least 1.",
+  decide(snapshot) {
+    const { params, quote, wallet } = snapshot;
+    const account = aave.account(snapshot);
+    if (account !== undefined) return (account.healthFactor ?? Infinity) < params.minHealth && aave.unwind(snapshot);
+
+    const token =
+      params.token || (Object.keys(aave.market(snapshot).reserves).find((symbol) => symbol !== quote) ?? quote);
+    const capital = wallet[quote] ?? 0;
+    return capital > 0 && aave.long(snapshot, { token, capital, leverage: params.leverage, eMode: params.eMode });
+  },
+});

@@ -1,0 +1,33 @@
+import { open, rebalance } from "../../protocols/uniswap-v3/intents.ts";
+import { defineStrategy } from "../define.ts";
+import { exposure } from "../exposure.ts";
+import { perpetual } from "../perpetual.ts";
+
+/**
+ * Provides liquidity, and shorts a perpetual for as much of the base token as it holds. `tolerance` is the drift to
+ * allow, as a fraction of the value.
+ */
+export default defineStrategy({
+  params: { width: 0.2, leverage: 3, tolerance: 0.02 },
+  check: (params) => (Object.values(params).every((value) => value > 0) ? undefined : "each must be above 0."),
+  decide(snapshot) {
+    const { pool, positions, params, prices, wallet, value } = snapshot;
+    const [[position], base] = [positions, pool.base.symbol];
+    const [price, short] = [prices[base] ?? 0, perpetual.position(snapshot, base)];
+    const hedge = (held: number) => perpetual.resize(base, -held, { leverage: params.leverage });
+    const range = pool.around(params.width);
+
+    // A new range holds about half of its value in the base token.
+    if (position === undefined) {
+      // What stays in the wallet is margin enough for when it holds nothing else.
+      const share = params.leverage / (params.leverage + 1);
+      return [open({ range, share }), hedge((value * share) / 2 / price + (wallet[base] ?? 0) * (1 - share))];
+    }
+    if (!position.inRange) {
+      return [rebalance(position, { range, amounts: {} }), hedge(position.value / 2 / price + (wallet[base] ?? 0))];
+    }
+    const excess = exposure(snapshot, base);
+    const needsMargin = short !== undefined && short.equity < (-short.size * price) / params.leverage / 1.5;
+    return (needsMargin || Math.abs(excess) * price > params.tolerance * value) && hedge(excess - (short?.size ?? 0));
+  },
+});
