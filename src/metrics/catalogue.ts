@@ -1,0 +1,105 @@
+// Every metric of a result, by its name there. docs/metrics.md defines each.
+
+export interface MetricInfo {
+  readonly label: string;
+  /** `amount` and `change` are in the quote token, the two percents are fractions, and `duration` is seconds. */
+  readonly format: "amount" | "change" | "percent" | "percentChange" | "ratio" | "count" | "duration";
+  /** Absent where neither is. */
+  readonly better?: "higher" | "lower";
+}
+
+const higher = (label: string, format: MetricInfo["format"]): MetricInfo => ({ label, format, better: "higher" });
+const lower = (label: string, format: MetricInfo["format"]): MetricInfo => ({ label, format, better: "lower" });
+const neither = (label: string, format: MetricInfo["format"]): MetricInfo => ({ label, format });
+
+const RETURN = {
+  startValue: neither("Starting value", "amount"),
+  endValue: higher("Final value", "amount"),
+  grossPnl: higher("Gross PnL", "change"),
+  netPnl: higher("Net PnL", "change"),
+  realisedPnl: higher("Realised PnL", "change"),
+  unrealisedPnl: higher("Unrealised PnL", "change"),
+  totalReturn: higher("Total return", "percentChange"),
+  annualisedReturn: higher("Annualised return", "percentChange"),
+  holdReturn: neither("Return of holding", "percentChange"),
+  pnlVsHold: higher("PnL against holding", "change"),
+  returnVsHold: higher("Return against holding", "percentChange"),
+};
+
+const RISK = {
+  volatility: lower("Volatility", "percent"),
+  sharpe: higher("Sharpe ratio", "ratio"),
+  sortino: higher("Sortino ratio", "ratio"),
+  calmar: higher("Calmar ratio", "ratio"),
+  maxDrawdown: lower("Maximum drawdown", "percent"),
+  maxDrawdownSeconds: lower("Length of that drawdown", "duration"),
+  netDelta: neither("Net delta at the end", "percent"),
+  averageNetDelta: neither("Average net delta", "percent"),
+  alpha: higher("Alpha", "percentChange"),
+  beta: neither("Beta", "ratio"),
+  informationRatio: higher("Information ratio", "ratio"),
+};
+
+const LIQUIDITY = {
+  fees: higher("Fees earned", "amount"),
+  impermanentLoss: lower("Impermanent loss", "amount"),
+  feeApr: higher("Fee APR", "percent"),
+  lvr: lower("Loss versus rebalancing", "amount"),
+  lvrApr: lower("Loss versus rebalancing, yearly", "percent"),
+  timeInRange: higher("Time in range", "percent"),
+  rebalances: lower("Rebalances", "count"),
+  averagePoolShare: neither("Average share of the pool", "percent"),
+  peakPoolShare: lower("Peak share of the pool", "percent"),
+  volume: higher("Volume taken", "amount"),
+  markout1m: higher("Markout after 1 minute", "percentChange"),
+  markout5m: higher("Markout after 5 minutes", "percentChange"),
+  markout1h: higher("Markout after 1 hour", "percentChange"),
+};
+
+const TRADES = {
+  trades: neither("Trades", "count"),
+  failedTrades: lower("Failed trades", "count"),
+  roundTrips: neither("Round trips", "count"),
+  winRate: higher("Win rate", "percent"),
+  profitFactor: higher("Profit factor", "ratio"),
+  averageWin: higher("Average win", "amount"),
+  averageLoss: lower("Average loss", "amount"),
+  largestWin: higher("Largest win", "amount"),
+  largestLoss: lower("Largest loss", "amount"),
+};
+
+const COSTS = {
+  swapFees: lower("Swap fees", "amount"),
+  slippage: lower("Slippage", "amount"),
+  mev: lower("Lost to MEV", "amount"),
+  gas: lower("Gas", "amount"),
+  idleInterest: higher("Interest on idle balances", "amount"),
+};
+
+/** The first five are the names that the built-in protocols give their flows and gauges. Others add their own. */
+const BORROWING = {
+  interestEarned: higher("Interest earned", "amount"),
+  interestPaid: lower("Interest paid", "amount"),
+  funding: higher("Funding received", "change"),
+  lowestHealthFactor: higher("Lowest health factor", "ratio"),
+  highestMarginUse: lower("Highest margin use", "percent"),
+  peakLeverage: lower("Peak leverage", "ratio"),
+  liquidations: lower("Liquidations", "count"),
+  liquidationLoss: lower("Lost in liquidations", "amount"),
+};
+
+export const METRIC_GROUPS = {
+  Return: RETURN,
+  Risk: RISK,
+  Liquidity: LIQUIDITY,
+  Trades: TRADES,
+  Costs: COSTS,
+  Borrowing: BORROWING,
+};
+
+export const METRICS = { ...RETURN, ...RISK, ...LIQUIDITY, ...TRADES, ...COSTS, ...BORROWING };
+
+export type MetricName = keyof typeof METRICS;
+
+/** Ratios are fractions, and what is undefined is null. A protocol's own flows and gauges come in by their names. */
+export type Metrics = Readonly<Record<MetricName, number | null> & Record<string, number | null>>;

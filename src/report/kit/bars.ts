@@ -1,0 +1,51 @@
+// Bars with a name each. They are plain HTML, so long names wrap on a phone.
+import { type Format, formatNumber } from "../format.ts";
+import { card, type Titled, type Tone, toneOf } from "./blocks.ts";
+import { type Html, html } from "./html.ts";
+
+export interface Bar {
+  readonly label: string;
+  readonly value: number;
+  /** By default, that of its sign. */
+  readonly tone?: Tone | undefined;
+}
+
+export interface BarChart extends Titled {
+  readonly bars: readonly Bar[];
+  readonly format?: Format | undefined;
+}
+
+interface PlacedBar extends Bar {
+  readonly start: number;
+  readonly isTotal?: boolean;
+}
+
+export function barChart(chart: BarChart): Html {
+  return drawn(
+    chart,
+    chart.bars.map((bar) => ({ ...bar, start: 0 })),
+  );
+}
+
+/** Each bar starts where the one before it ended, and a last one, named `total`, is their sum. */
+export function waterfall(chart: BarChart & { readonly total: string }): Html {
+  let sum = 0;
+  const steps = chart.bars.map((bar) => {
+    const start = sum;
+    sum += bar.value;
+    return { ...bar, start };
+  });
+  return drawn(chart, [...steps, { label: chart.total, value: sum, start: 0, isTotal: true }]);
+}
+
+function drawn(chart: BarChart, bars: readonly PlacedBar[]): Html {
+  const ends = bars.flatMap(({ start, value }) => [start, start + value]).filter(Number.isFinite);
+  const [low, high] = [Math.min(0, ...ends), Math.max(0, ...ends)];
+  const percent = (length: number): string => ((100 * length) / (high - low || 1)).toFixed(2);
+  const rows = bars.map(({ label, value, start, tone, isTotal }) => {
+    const place = `left:${percent(Math.min(start, start + value) - low)}%;width:${percent(Math.abs(value))}%`;
+    const weight = isTotal && "total";
+    return html`<span class="${weight}">${label}</span><span class="track"><span class="zero" style="left:${percent(-low)}%"></span><span class="bar ${!isTotal && (tone ?? toneOf(value) ?? "neutral")}" style="${place}"></span></span><span class="amount ${weight}">${formatNumber(value, chart.format)}</span>`;
+  });
+  return card(chart, html`<div class="bars">${rows}</div>`);
+}

@@ -1,0 +1,8 @@
+// The kit that every HTML report is made from.
+export { counted, type Format, formatNumber } from "../format.ts";
+export { barChart, waterfall } from "./bars.ts";
+export { card, columns, type Figure, facts, figures, notice, section, type Tone, toneOf } from "./blocks.ts";
+export { type Band, histogram, type Line, lineChart } from "./charts.ts";
+export { type Content, type Html, html } from "./html.ts";
+export { page } from "./page.ts";
+export { type Cell, heatmap, type TableColumn, table } from "./tables.ts";

@@ -1,0 +1,71 @@
+import { counted, type Format, formatNumber } from "../format.ts";
+import { card, type Titled, toneOf } from "./blocks.ts";
+import { type Html, html } from "./html.ts";
+
+export type Cell = string | number | null | undefined;
+
+export interface TableColumn {
+  readonly label: string;
+  /** For its numbers. Without one the column is text; `prose` is text that may wrap. */
+  readonly format?: Format | "prose" | undefined;
+}
+
+export interface Table extends Titled {
+  readonly columns: readonly TableColumn[];
+  readonly rows: readonly (readonly Cell[])[];
+  /** The file that has every row, named when the table is too long to show whole. */
+  readonly fullIn?: string | undefined;
+}
+
+export interface Heatmap extends Titled {
+  /** What the rows and the columns vary, for the corner: "width ↓, delay →". */
+  readonly corner: string;
+  readonly rows: readonly string[];
+  readonly columns: readonly string[];
+  /** By row, then by column. */
+  readonly values: readonly (readonly (number | null)[])[];
+  readonly format?: Format | undefined;
+}
+
+/** More would make the page large, and slow to sort. */
+const MOST_ROWS = 2000;
+
+/** A table that sorts by any column. */
+export function table({ title, note, columns, rows, fullIn }: Table): Html {
+  const cut = `The first ${counted(MOST_ROWS, "row")} of ${formatNumber(rows.length, "count")}.${fullIn ? ` ${fullIn} has them all.` : ""}`;
+  const head = columns.map(
+    ({ label, format }) => html`<th class="${alignment(format)}"><button type="button">${label}</button></th>`,
+  );
+  const body = rows
+    .slice(0, MOST_ROWS)
+    .map((row) => html`<tr>${columns.map(({ format }, index) => cell(row[index], format))}</tr>`);
+  return card(
+    { title, note: rows.length > MOST_ROWS ? `${note ?? ""} ${cut}` : note },
+    html`<div class="scroll"><table class="data sortable"><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`,
+  );
+}
+
+/** A grid of numbers, shaded by sign and size. */
+export function heatmap({ corner, rows, columns, values, format, ...heading }: Heatmap): Html {
+  const largest = values.flat().reduce<number>((most, value) => Math.max(most, Math.abs(value ?? 0)), 0) || 1;
+  const shaded = (value: number | null): Html =>
+    html`<td class="${toneOf(value)}" style="--heat:${Math.round((55 * Math.abs(value ?? 0)) / largest)}%">${formatNumber(value, format)}</td>`;
+  const head = [corner, ...columns].map((label) => html`<th>${label}</th>`);
+  const body = rows.map((label, index) => html`<tr><th>${label}</th>${values[index]?.map(shaded)}</tr>`);
+  return card(
+    heading,
+    html`<div class="scroll"><table class="data heat"><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`,
+  );
+}
+
+function cell(value: Cell, format: TableColumn["format"]): Html {
+  if (typeof value === "string" || value === undefined || format === undefined || format === "prose") {
+    return html`<td class="${alignment(format)}">${value}</td>`;
+  }
+  const tone = (format === "change" || format === "percentChange") && toneOf(value);
+  return html`<td class="${alignment(format)} ${tone}" data-value="${value}">${formatNumber(value, format)}</td>`;
+}
+
+function alignment(format: TableColumn["format"]): string {
+  return format === undefined || format === "time" ? "" : format === "prose" ? "prose" : "number";
+}

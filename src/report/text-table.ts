@@ -1,0 +1,19 @@
+/**
+ * Rows as lines of aligned columns, for a terminal.
+ * @param alignments A letter for each column, `l` or `r`. By default the first is on the left and the rest on the right.
+ */
+export function textTable(rows: readonly (readonly string[])[], alignments = "l"): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths: number[] = [];
+  for (const row of cells) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  const padded = (cell: string, column: number): string =>
+    alignments[column] === "l" ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
+  return cells.map((row) => row.map(padded).join("  ").trimEnd());
+}
+
+/** A token's name comes from a file or a chain, and must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, "�");
+}
