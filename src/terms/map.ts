@@ -14,7 +14,7 @@ const entrySchema = z.looseObject({
   chainId: z.int(),
   address: addressSchema,
   version: z.int().positive(),
-  /** `proposed` while the transaction waits, as it does for a Safe's signatures. */
+  /** `proposed` until the chain is seen to have it. It may be waiting for a Safe's signatures, or never be mined. */
   status: z.enum(["published", "proposed"]),
   date: z.string().nullable(),
   link: z.string().nullable(),

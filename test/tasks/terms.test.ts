@@ -203,7 +203,7 @@ describe("the terms tasks", () => {
       expect(readJson("terms-map.json").versions[0].documentSha256).to.equal(digest("One.\n"));
     });
 
-    it("accept for the Safe, by its own transaction or by its owners' signatures", async () => {
+    it("accept for the Safe, by its own transaction, its owners' signatures or a message that it approved", async () => {
       await deployTerms();
       await task(owner, "update", publishing("One.\n"));
       await task(NO_KEY, "accept", { account: safe.address });
@@ -213,6 +213,11 @@ describe("the terms tasks", () => {
       await task(owner, "update", publishing("Two.\n"));
       const signature = await safe.sign((await shown()).messageHash);
       await task(user, "accept", { account: safe.address, signature, yes: true });
+      expect(await accepted(safe)).to.equal(true);
+
+      await task(owner, "update", publishing("Three.\n"));
+      await safe.approveMessage((await shown()).messageHash);
+      await task(user, "accept", { account: safe.address, signature: "0x", yes: true });
       expect(await accepted(safe)).to.equal(true);
     });
   });
