@@ -41,7 +41,12 @@ contract LegacyTerms {
         return versions[version];
     }
 
-    function signTermsOfServiceBehalf(address signer, bytes32 hash, bytes calldata signature, bytes calldata metadata) public {
+    function signTermsOfServiceBehalf(
+        address signer,
+        bytes32 hash,
+        bytes calldata signature,
+        bytes calldata metadata
+    ) public {
         if (hash != latestAcceptanceMessageHash || acceptances[signer][hash]) revert Refused();
         if (ecrecover(hash, uint8(signature[64]), bytes32(signature[:32]), bytes32(signature[32:64])) != signer) {
             revert Refused();
