@@ -7,6 +7,10 @@ import { scenarioTables } from "./outputs/tables.ts";
 import { runScenario, scenariosOf } from "./scenario.ts";
 import { type Decide, standardDecision } from "./simulation/approval.ts";
 
+import { mapColumns } from "./trajectory.ts";
+
+const DAILY_SERIES = ["day", "btc", "eth", "excess_return", "capital_use"] as const;
+
 export interface Assignment {
   readonly experiment: Experiment;
   /** The `outputs` folder, for workers on this machine to stream their tables to. Others send them back. */
@@ -15,8 +19,8 @@ export interface Assignment {
 
 export interface ScenarioResult {
   readonly summary: ScenarioSummary;
-  /** The series that are compared across scenarios, with a value for each day. */
-  readonly daily: Readonly<Record<"day" | "excess_return" | "capital_use", readonly number[]>>;
+  /** What the report draws, with a value for each day. */
+  readonly daily: Readonly<Record<(typeof DAILY_SERIES)[number], readonly number[]>>;
   /** The scenario's files, if the worker could not write them. */
   readonly files?: Readonly<Record<string, string>>;
 }
@@ -27,8 +31,7 @@ export default defineJob(import.meta.url, async ({ experiment, outputs }: Assign
   return (number: number): ScenarioResult => {
     const run = runScenario(scenario(number), newDecision());
     const summary = summarize(run);
-    const series = (name: keyof ScenarioResult["daily"]): number[] => run.watch.days.map((day) => day[name]);
-    const daily = { day: series("day"), excess_return: series("excess_return"), capital_use: series("capital_use") };
+    const daily = mapColumns(DAILY_SERIES, (name) => run.watch.days.map((day) => day[name]));
     const files = { ...scenarioTables(run), "summary.json": [toJson(summary)] };
     if (outputs === undefined) {
       const texts = Object.entries(files).map(([name, lines]) => [name, [...lines].join("")]);

@@ -1,4 +1,4 @@
-import { mean } from "simple-statistics";
+import { mean, sum } from "simple-statistics";
 import { describeSample, type Percentiles, percentilesOf, tailRisk } from "../../research/distribution.ts";
 import type { Experiment } from "../inputs/experiment.ts";
 import { FORMAT } from "../inputs/settings.ts";
@@ -11,13 +11,22 @@ import type { ScenarioSummary } from "./scenario-summary.ts";
 export type Finished = Omit<ScenarioResult, "files">;
 
 /** `summary.json`. */
-export type ExperimentSummary = ReturnType<typeof aggregate>;
+export type ExperimentSummary = ReturnType<typeof summarizeAll>;
 
 /** The scenarios' spread on one day. */
 export interface DailySpread {
   readonly day: number;
   readonly excess_return: Percentiles;
   readonly capital_use: Percentiles;
+}
+
+/** The scenarios that have finished, taken together. */
+export interface Results {
+  readonly summary: ExperimentSummary;
+  readonly scenarios: readonly ScenarioSummary[];
+  readonly days: readonly DailySpread[];
+  /** The one with the lowest `excess_return`. */
+  readonly worst: Finished;
 }
 
 type NumericField = {
@@ -38,13 +47,20 @@ export function scenarioCount({ drawing }: Experiment): number {
   return drawing?.num_trajectories ?? 1;
 }
 
-export function aggregate(experiment: Experiment, scenarios: readonly ScenarioSummary[]) {
+export function aggregate(experiment: Experiment, finished: readonly Finished[]): Results {
+  const scenarios = finished.map(({ summary }) => summary);
+  const worst = finished.reduce((a, b) => (b.summary.excess_return < a.summary.excess_return ? b : a));
+  return { summary: summarizeAll(experiment, scenarios), scenarios, days: dailySpread(finished), worst };
+}
+
+function summarizeAll(experiment: Experiment, scenarios: readonly ScenarioSummary[]) {
   const sample = (field: NumericField): number[] => scenarios.map((scenario) => scenario[field]);
   const meanOf = (field: NumericField): number => mean(sample(field));
   const returns = (field: NumericField) => ({
     ...describeSample(sample(field)),
     tails: [0.95, 0.99].map((confidence) => tailRisk(sample(field), confidence)),
   });
+  const { seed, min_step_change, agent_logs } = experiment.settings.engine_params;
   const ruined = scenarios.filter((scenario) => scenario.ruined).length;
   return {
     format: FORMAT,
@@ -67,6 +83,7 @@ export function aggregate(experiment: Experiment, scenarios: readonly ScenarioSu
       peak_commitment: describeSample(sample("peak_commitment")),
     },
     income: mapColumns(INCOME_SOURCES, meanOf),
+    pricing: pricingOf(meanOf),
     unmet_claims: {
       scenarios: sample("unmet_claims").filter((count) => count > 0).length,
       count: describeSample(sample("unmet_claims")),
@@ -74,11 +91,24 @@ export function aggregate(experiment: Experiment, scenarios: readonly ScenarioSu
     },
     policies: mapColumns(POLICY_FIELDS, meanOf),
     borrowers: mapColumns(BORROWER_FIELDS, meanOf),
-    settings: experiment.settings,
+    // The number of threads is left out, so that this file does not depend on it.
+    settings: { ...experiment.settings, engine_params: { seed, min_step_change, agent_logs } },
   };
 }
 
-export function dailySpread(finished: readonly Finished[]): DailySpread[] {
+/** No borrower in the model minds the price, so a change in the opening fee goes straight to the result. */
+function pricingOf(meanOf: (field: NumericField) => number) {
+  const result = sum(INCOME_SOURCES.filter((source) => source !== "yield").map(meanOf));
+  const shareOfPromises = (dollars: number): number | null =>
+    meanOf("promised") > 0 ? dollars / meanOf("promised") : null;
+  return {
+    underwriting_result: result,
+    mean_open_fee: shareOfPromises(meanOf("open_fees")),
+    break_even_open_fee: shareOfPromises(meanOf("open_fees") - result),
+  };
+}
+
+function dailySpread(finished: readonly Finished[]): DailySpread[] {
   return Array.from(finished[0]?.daily.day ?? [], (day, index) => ({
     day,
     excess_return: percentilesOf(finished.map(({ daily }) => at(daily.excess_return, index))),

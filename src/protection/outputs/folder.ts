@@ -4,15 +4,14 @@ import { fileError } from "../../files/file-error.ts";
 import { toJson } from "../../files/json.ts";
 import { type Content, checkFolder, writeFile, writeFolder } from "../../files/write.ts";
 import type { Person } from "../simulation/population.ts";
-import type { DailySpread, ExperimentSummary } from "./aggregate.ts";
-import type { ScenarioSummary } from "./scenario-summary.ts";
+import type { DailySpread, Results } from "./aggregate.ts";
 import { peopleTable, recordTable } from "./tables.ts";
 
 export const REPORT_FILE = "report.html";
 
 const FILES = ["borrowers.csv", "scenarios.csv", "daily.csv", "summary.json", REPORT_FILE];
 const SCENARIOS = "scenarios";
-const PREVIOUS = "previous";
+const PREVIOUS = ".previous";
 
 /** An experiment's `outputs`. Files that a run does not write are left alone. */
 export class OutputFolder {
@@ -23,7 +22,7 @@ export class OutputFolder {
     checkFolder(this.path, FILES);
   }
 
-  /** Two runs' files never mix. Those of a finished run wait in `previous` until the new run has finished too. */
+  /** Two runs' files never mix. Those of a finished run wait in `.previous` until the new run has finished too. */
   begin(people: readonly Person[]): void {
     const previous = join(this.path, PREVIOUS);
     const wasFinished = existsSync(join(this.path, REPORT_FILE));
@@ -42,11 +41,7 @@ export class OutputFolder {
     writeFile(join(this.path, "borrowers.csv"), peopleTable(people));
   }
 
-  writeAggregate(
-    summary: ExperimentSummary,
-    scenarios: readonly ScenarioSummary[],
-    days: readonly DailySpread[],
-  ): void {
+  writeAggregate({ summary, scenarios, days }: Results): void {
     writeFolder(this.path, {
       "scenarios.csv": recordTable(scenarios),
       "daily.csv": recordTable(days.map(flatten)),

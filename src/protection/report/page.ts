@@ -1,0 +1,222 @@
+import {
+  type Content,
+  columns,
+  counted,
+  facts,
+  figures,
+  formatNumber,
+  type Html,
+  notice,
+  page,
+  section,
+  table,
+  waterfall,
+} from "../../report/kit/index.ts";
+import { TOKEN_NAMES } from "../assets.ts";
+import type { ExperimentSummary, Results } from "../outputs/aggregate.ts";
+import { scenarioName } from "../outputs/folder.ts";
+import { INCOME_SOURCES } from "../simulation/vault.ts";
+import { capitalUseChart, marketChart, returnChart, returnHistogram, returnsByMarket } from "./charts.ts";
+import { dollars, headlines, holdsTokens, INCOME_LABELS, meanCount, percent } from "./wording.ts";
+
+/** With fewer scenarios, the worst 5% is not even five of them. */
+const SCENARIOS_FOR_A_TAIL = 100;
+
+export function reportPage(results: Results): string {
+  const { summary } = results;
+  const { manifest, scenarios } = summary;
+  const isMany = scenarios > 1;
+  const averaged = isMany ? "Means over the scenarios." : undefined;
+  return page({
+    kind: "Liquidation protection",
+    title: manifest.id,
+    subtitle: `${scopeOf(results)} · ${manifest.date}. ${manifest.description}`,
+    body: [
+      verdict(results),
+      notice("warning", "About the data", summary.warnings),
+      figures(headlines(summary)),
+      section(
+        "Return and risk",
+        returnChart(results),
+        isMany ? columns(returnHistogram(results), returnsByMarket(results)) : marketChart(results),
+        isMany && riskTable(summary),
+      ),
+      section("Income", columns(incomeChart(summary, averaged), pricing(summary))),
+      section("Capital", capitalUseChart(results), columns(capital(summary), policies(summary, averaged))),
+      section("Borrowers", columns(comparison(summary, averaged), balance(summary, averaged))),
+      isMany && section("Scenarios", scenarioTable(results)),
+      section("Assumptions", assumptions(summary)),
+    ],
+  });
+}
+
+function scopeOf({ summary, days }: Results): string {
+  const length = counted(Math.ceil(days.at(-1)?.day ?? 0), "day");
+  return `${counted(summary.settings.population_params.size, "borrower")} · ${counted(summary.scenarios, "scenario")} of ${length}`;
+}
+
+function verdict({ summary, scenarios }: Results): Html {
+  const level = percent(summary.settings.vault_params.ruin_level);
+  const meaning = `Ruin is a claim that it cannot pay in full, or a value below ${level} of its capital, held.`;
+  const ruinDays = scenarios.flatMap(({ ruin_day }) => ruin_day ?? []);
+  const where =
+    scenarios.length === 1
+      ? "on this path"
+      : `in ${ruinDays.length || "all"} of the ${counted(scenarios.length, "scenario")}`;
+  if (ruinDays.length === 0) return notice("good", `The vault survives ${where}.`, meaning);
+  const when = `${ruinDays.length > 1 ? "first " : ""}on day ${Math.floor(Math.min(...ruinDays))}`;
+  return notice("bad", `The vault is ruined ${where}, ${when}.`, meaning);
+}
+
+function riskTable(summary: ExperimentSummary): Html {
+  const rowOf = (label: string, { mean, min, percentiles, tails }: ExperimentSummary["return"]) => [
+    label,
+    ...[mean, percentiles.p50, min],
+    ...tails.flatMap(({ valueAtRisk, expectedShortfall }) => [valueAtRisk, expectedShortfall]),
+  ];
+  const thin = ` ${counted(summary.scenarios, "scenario")} say little about a tail: run more before you rely on these.`;
+  return table({
+    title: "Value at risk",
+    note: `Over the whole horizon, with losses above 0. A shortfall is the mean loss beyond that point.${summary.scenarios < SCENARIOS_FOR_A_TAIL ? thin : ""}`,
+    columns: [
+      { label: "Return" },
+      ...["Mean", "Median", "Worst"].map((label) => ({ label, format: "percentChange" as const })),
+      ...["At risk, 95%", "Shortfall, 95%", "At risk, 99%", "Shortfall, 99%"].map((label) => ({
+        label,
+        format: "percent" as const,
+      })),
+    ],
+    rows: [
+      ...(holdsTokens(summary) ? [rowOf("Against holding", summary.excess_return)] : []),
+      rowOf("In dollars", summary.return),
+    ],
+  });
+}
+
+function incomeChart({ income }: ExperimentSummary, note: string | undefined): Html {
+  const bars = INCOME_SOURCES.map((source) => ({ label: INCOME_LABELS[source], value: income[source] }));
+  return waterfall({ title: "Income by source, in dollars", note, bars, total: "Net income", format: "count" });
+}
+
+function pricing({ pricing, policies }: ExperimentSummary): Html {
+  const note = "The break-even fee would bring the mean result of the policies to 0, if the same ones were sold.";
+  return facts({ title: "What to charge", note }, [
+    ["Promised", dollars(policies.promised)],
+    ["Claimed", dollars(policies.disbursed)],
+    ["Result of the policies, without yield", dollars(pricing.underwriting_result)],
+    ["Opening fee charged, of the promise", percent(pricing.mean_open_fee)],
+    ["Break-even opening fee", percent(pricing.break_even_open_fee)],
+  ]);
+}
+
+function capital({ initial_value, capital_use, max_drawdown, unmet_claims, scenarios }: ExperimentSummary): Html {
+  const note = scenarios > 1 ? "The worst of any scenario." : undefined;
+  return facts({ title: "Strain on the vault", note }, [
+    ["Starting capital", dollars(initial_value)],
+    ["Lent, of its assets", percent(capital_use.peak.max)],
+    ["Lent or promised, of its capital", percent(capital_use.peak_commitment.max)],
+    ["Deepest drawdown", percent(max_drawdown.max)],
+    ["Claims not met", meanCount(unmet_claims.count.max)],
+    ["Shortfall on them", dollars(unmet_claims.amount.max)],
+  ]);
+}
+
+function policies({ policies: counts }: ExperimentSummary, note: string | undefined): Html {
+  return facts({ title: "Policies", note }, [
+    ["Sold, of those applied for", `${meanCount(counts.policies)} of ${meanCount(counts.applications)}`],
+    ["Refused by the daily limit", meanCount(counts.over_daily_limit)],
+    ["Expired with nothing owed", meanCount(counts.expired)],
+    ["Claimed on and repaid", meanCount(counts.repaid)],
+    ["Defaulted at expiry", meanCount(counts.defaulted)],
+    ["Closed out early", meanCount(counts.closed_out)],
+  ]);
+}
+
+function comparison({ borrowers, policies: counts, income }: ExperimentSummary, note: string | undefined): Html {
+  const row = (label: string, without: number, withVault: number, write: (value: number) => string): string[] => [
+    label,
+    ...[without, withVault, without - withVault].map(write),
+  ];
+  return table({
+    title: "The same paths, with and without protection",
+    note,
+    columns: [{ label: "" }, ...["Without", "With", "Spared"].map((label) => ({ label, format: "count" as const }))],
+    rows: [
+      row("Liquidations", borrowers.liquidations_unprotected, borrowers.liquidations, meanCount),
+      row("Foreclosures", 0, counts.foreclosures, meanCount),
+      row("Liquidation penalties", borrowers.liquidation_losses_unprotected, borrowers.liquidation_losses, dollars),
+      row("Foreclosure penalties", 0, income.foreclosure_penalties, dollars),
+      row("The lender's bad debt", borrowers.bad_debt_unprotected, borrowers.bad_debt, dollars),
+    ],
+  });
+}
+
+function balance({ borrowers, policies: counts }: ExperimentSummary, note: string | undefined): Html {
+  const caveat =
+    "Unprotected borrowers never add collateral. Final wealth also moves with the collateral that was kept.";
+  return facts({ title: "What protection was worth", note: `${note ?? ""} ${caveat}`.trim() }, [
+    ["Penalties spared", dollars(borrowers.losses_spared)],
+    ["Fees and interest charged", dollars(borrowers.protection_cost)],
+    ["Penalties spared, less those charges", dollars(borrowers.losses_spared - borrowers.protection_cost)],
+    ["Change in final wealth", dollars(borrowers.borrower_gain)],
+    ["Own collateral added instead of a claim", dollars(counts.own_top_ups)],
+  ]);
+}
+
+function scenarioTable({ scenarios }: Results): Html {
+  return table({
+    title: "Each scenario, worst first",
+    note: "Each has a folder of its own in scenarios/.",
+    fullIn: "scenarios.csv",
+    columns: [
+      { label: "Scenario" },
+      ...["Vault", "BTC", "ETH"].map((label) => ({ label, format: "percentChange" as const })),
+      ...["Drawdown", "Peak use"].map((label) => ({ label, format: "percent" as const })),
+      ...["Policies", "Claims", "Unmet", "Credit losses, $", "Spared", "Day of ruin"].map((label) => ({
+        label,
+        format: "count" as const,
+      })),
+    ],
+    rows: scenarios
+      .toSorted((a, b) => a.excess_return - b.excess_return)
+      .map((row) => [
+        scenarioName(row.scenario),
+        ...[row.excess_return, row.btc_return, row.eth_return, row.max_drawdown, row.peak_capital_use],
+        ...[row.policies, row.claims, row.unmet_claims, -row.credit_losses, row.liquidations_spared],
+        row.ruin_day === null ? undefined : Math.floor(row.ruin_day),
+      ]),
+  });
+}
+
+function assumptions({ settings, manifest }: ExperimentSummary): Content {
+  const { decisioning_params: terms, behavior_params: behavior, engine_params: engine } = settings;
+  const { foreground_slippage, background_slippage } = settings.trading_market_params;
+  const drawing = manifest.mode === "montecarlo" ? settings.price_trajectories_params : undefined;
+  const capital = settings.vault_params.initial_capital;
+  const tokens = TOKEN_NAMES.filter((token) => capital[token] > 0);
+  return columns(
+    facts({ title: "The product", note: "summary.json has every setting." }, [
+      ["Capital", tokens.map((token) => `${formatNumber(capital[token])} ${token.toUpperCase()}`).join(", ")],
+      [
+        "Policy",
+        `${terms.policy_type}, ${terms.policy_duration} days, ${counted(terms.num_disbursements, "disbursement")}`,
+      ],
+      ["Promise, of the maximum amount", percent(terms.promised_amount_fraction)],
+      ["Daily limit", dollars(terms.daily_limit)],
+      ["Approval", terms.approve ?? "standard"],
+    ]),
+    facts({ title: "The world", note: "Gas, delay and moves within an hour are left out." }, [
+      [
+        "Paths",
+        drawing ? `${drawing.pattern_num_hours}-hour blocks, ${percent(drawing.bullishness)} rising` : "trajectory.csv",
+      ],
+      ["Stress on default rates", `×${behavior.default_rates_stress_factor}`],
+      [
+        "Stress on slippage",
+        `×${foreground_slippage.stress_factor} foreground, ×${background_slippage.stress_factor} background`,
+      ],
+      ["Steps", engine.min_step_change === 0 ? "every hour" : `after a move of ${percent(engine.min_step_change)}`],
+      ["Seed", String(engine.seed)],
+    ]),
+  );
+}

@@ -1,0 +1,51 @@
+import { availableParallelism } from "node:os";
+import { join, resolve } from "node:path";
+import { UserError } from "../errors.ts";
+import type { OnProgress } from "../progress.ts";
+import { type RunnerOptions, withRunner } from "../research/jobs/runner.ts";
+import { HOUR } from "../time.ts";
+import { readExperiment } from "./inputs/experiment.ts";
+import scenarioJob from "./job.ts";
+import { aggregate, type ExperimentSummary, type Finished, scenarioCount } from "./outputs/aggregate.ts";
+import { OutputFolder, REPORT_FILE, writeScenario } from "./outputs/folder.ts";
+import { reportPage } from "./report/page.ts";
+import { drawPopulation } from "./simulation/population.ts";
+
+export interface RunOptions extends Omit<RunnerOptions, "journal"> {
+  /** Takes the place of `engine_params.seed`. */
+  readonly seed?: number | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+/** Runs the experiment in a folder's `inputs`, and writes its `outputs` as the scenarios finish. */
+export async function runExperiment(
+  folder: string,
+  { seed, onProgress, ...runner }: RunOptions = {},
+): Promise<{ summary: ExperimentSummary; report: string }> {
+  const experiment = await readExperiment(folder, seed);
+  const outputs = new OutputFolder(folder);
+  const { num_cpu, concat_files_every } = experiment.settings.engine_params;
+  const count = scenarioCount(experiment);
+  const workers = runner.workers ?? Math.min(num_cpu, availableParallelism());
+  for (const warning of experiment.warnings) runner.onNotice?.(warning);
+
+  const finished: Finished[] = [];
+  await withRunner({ ...runner, workers, timeout: runner.timeout ?? HOUR }, async ({ run }) => {
+    outputs.begin(drawPopulation(experiment.settings, experiment.profiles));
+    const shared = { experiment, outputs: runner.redis === undefined ? resolve(outputs.path) : undefined };
+    for await (const outcome of run({ kind: scenarioJob, shared, count, input: (index) => index + 1, onProgress })) {
+      // Leaving out a scenario that failed would flatter the risk figures.
+      if (!outcome.ok) throw new UserError(`Scenario ${finished.length + 1} failed. ${outcome.error}`);
+      const { files, ...result } = outcome.value;
+      if (files !== undefined) writeScenario(outputs.path, result.summary.scenario, files);
+      finished.push(result);
+      if (finished.length % concat_files_every === 0 && finished.length < count)
+        outputs.writeAggregate(aggregate(experiment, finished));
+    }
+  });
+
+  const results = aggregate(experiment, finished);
+  outputs.writeAggregate(results);
+  outputs.finish(reportPage(results));
+  return { summary: results.summary, report: join(outputs.path, REPORT_FILE) };
+}
