@@ -33,8 +33,12 @@ export function openHistory(folder: string, onProgress?: OnProgress): History {
 
 /** Resolves events that come from code, in memory. They are read once. */
 export function buildHistory(pool: PoolFile, events: Iterable<PoolEvent>, name = "the history"): History {
-  const source = sourceOf(pool, events, name);
-  return new History(name, tapeInMemory(source));
+  return historyOf(sourceOf(pool, events, name));
+}
+
+/** Resolves events that are already known to be sound, as they stream, into memory. */
+export function historyOf(source: EventSource): History {
+  return new History(source.name, tapeInMemory(source));
 }
 
 /** Events from code, checked as those from a file are. */

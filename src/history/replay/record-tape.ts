@@ -3,7 +3,7 @@ import { crc32 } from "node:zlib";
 import { toJson } from "../../files/json.ts";
 import type { Pool } from "../../math/pool.ts";
 import { RECORD_BYTES, Records, type Stamp } from "./records.ts";
-import { DeadEnd, Resolver } from "./resolver.ts";
+import { DeadEnd, type Fault, Resolver } from "./resolver.ts";
 import { type EventSource, locate } from "./source.ts";
 import { NO_CALL, type PoolCall } from "./step.ts";
 import { CHUNK_RECORDS, type Chunk, encodeCheckpoint, encodeIndex, type TapeIndex } from "./tape.ts";
@@ -28,7 +28,7 @@ export function recordTape(source: EventSource, sink: Sink, contentHash?: string
   let stamp: Stamp = { row: start.row, time: timestamp, block, gasPrice: Number(gasPrice) };
   chunks.add([NO_CALL], stamp);
   try {
-    for (const { event, row, repairs, call, difference } of resolver.events()) {
+    for (const { event, row, repairs, call, difference, earlierFault } of resolver.events()) {
       stamp = { row, time: event.timestamp, block: event.block, gasPrice: Number(event.gasPrice ?? stamp.gasPrice) };
       chunks.add(repairs.length === 0 ? [call] : [...repairs, call], stamp);
       quality.rows = row;
@@ -38,8 +38,7 @@ export function recordTape(source: EventSource, sink: Sink, contentHash?: string
         if (repairs.length > 0) quality.repairedSwaps += 1;
       }
       if (difference !== undefined && start.fidelity === "exact") {
-        const problem = `${locate(source, event, row)}: this ${event.type} does not reproduce: ${difference}.`;
-        fault ??= { time: stamp.time, message: `${problem} Run "history verify" to see every such row.` };
+        fault ??= faultAt(source, earlierFault ?? { event, row, difference });
       }
     }
   } catch (error) {
@@ -59,6 +58,11 @@ export function recordTape(source: EventSource, sink: Sink, contentHash?: string
       chunks: chunks.written,
     }),
   );
+}
+
+function faultAt(source: EventSource, { event, row, difference }: Fault): TapeIndex["fault"] {
+  const problem = `${locate(source, event, row)}: this ${event.type} does not reproduce: ${difference}.`;
+  return { time: event.timestamp, message: `${problem} Run "history verify" to see every such row.` };
 }
 
 /** An event's calls stay in one chunk, which therefore has room to spare. */

@@ -6,11 +6,20 @@ import { type EventSource, locate } from "./source.ts";
 import { findStart, type Start } from "./start.ts";
 import { type LiquidityCall, NO_CALL, type PoolCall, replayCall } from "./step.ts";
 import { bandOf, tickAfter } from "./survey.ts";
-import { differenceAfter, type ResolvedCall, resolveSwap } from "./swap-form.ts";
+import { differenceAfter, driveSwap, type ResolvedCall, reproduceSwap } from "./swap-form.ts";
+
+/** An event that does not reproduce, and how. */
+export interface Fault {
+  readonly event: PoolEvent;
+  readonly row: number;
+  readonly difference: string;
+}
 
 export interface Resolved extends ResolvedCall {
   readonly event: PoolEvent;
   readonly row: number;
+  /** The swap before, if it seemed sound and this event shows that its price was wrong. */
+  readonly earlierFault?: Fault | undefined;
   /** Mints and burns, made just before the event, that stand for what the history does not record. */
   readonly repairs: readonly LiquidityCall[];
 }
@@ -33,6 +42,8 @@ export class Resolver {
   /** The pool after the last event resolved. */
   readonly pool: Pool;
   readonly #source: EventSource;
+  /** The last swap, if it reproduces only by taking its recorded price on trust. */
+  #trusted: { event: SwapEvent; row: number; unlimitedPrice: bigint } | undefined;
 
   constructor(source: EventSource) {
     this.#source = source;
@@ -50,14 +61,14 @@ export class Resolver {
       }
       const repairs = this.#repairsFor(event);
       for (const repair of repairs) replayCall(this.pool, repair);
-      const { call, difference } = this.#resolve(event, row);
-      yield { event, row, repairs, call, difference };
+      const { call, difference, earlierFault } = this.#resolve(event, row);
+      yield { event, row, repairs, call, difference, earlierFault };
     }
   }
 
-  #resolve(event: PoolEvent, row: number): ResolvedCall {
+  #resolve(event: PoolEvent, row: number): ResolvedCall & Pick<Resolved, "earlierFault"> {
     try {
-      if (event.type === "swap") return resolveSwap(this.pool, event);
+      if (event.type === "swap") return this.#resolveSwap(event, row);
       const call = callFor(event);
       const { amount0, amount1 } = replayCall(this.pool, call);
       return { call, difference: differenceAfter(this.pool, event, amount0, amount1) };
@@ -67,6 +78,28 @@ export class Resolver {
       if (error instanceof PoolRevert) throw new DeadEnd(`${place}: ${error.message}.`, event.timestamp);
       throw error instanceof OutsideTickWindow ? new DeadEnd(`${place}: ${error.message}`, event.timestamp) : error;
     }
+  }
+
+  #resolveSwap(event: SwapEvent, row: number): ResolvedCall & Pick<Resolved, "earlierFault"> {
+    const reproduced = reproduceSwap(this.pool, event);
+    const earlierFault = reproduced === undefined ? this.#faultInTrustedPrice(event) : undefined;
+    const unlimitedPrice = reproduced?.unlimitedPrice;
+    this.#trusted = unlimitedPrice === undefined ? undefined : { event, row, unlimitedPrice };
+    return reproduced ?? { ...driveSwap(this.pool, event), earlierFault };
+  }
+
+  /** A price that is slightly wrong can pass for a price limit. It shows when the next swap starts from the true one. */
+  #faultInTrustedPrice(next: SwapEvent): Fault | undefined {
+    if (this.#trusted === undefined || this.start.fidelity !== "exact") return undefined;
+    const { pool } = this;
+    const { event, row, unlimitedPrice } = this.#trusted;
+    const startsThere = pool.preview(() => pool.swapTo(unlimitedPrice) && reproduceSwap(pool, next)?.call);
+    if (startsThere?.kind !== "swap" || startsThere.limited) return undefined;
+    return {
+      event,
+      row,
+      difference: `sqrtPriceX96 is recorded as ${event.sqrtPriceX96}, but replays as ${unlimitedPrice}`,
+    };
   }
 
   #repairsFor(event: PoolEvent): readonly LiquidityCall[] {

@@ -1,5 +1,5 @@
 // A swap's event does not say how the swap was called, so each way is tried until one gives the recorded result.
-import { OutsideTickWindow, type Pool, PoolRevert } from "../../math/pool.ts";
+import { OutsideTickWindow, type Pool, PoolRevert, type SwapResult } from "../../math/pool.ts";
 import type { PoolEvent, SwapEvent } from "../events.ts";
 import { differenceFrom } from "./difference.ts";
 import { NO_CALL, type PoolCall, type SwapCall } from "./step.ts";
@@ -8,6 +8,8 @@ export interface ResolvedCall {
   readonly call: PoolCall;
   /** Present if the event does not reproduce to the wei. */
   readonly difference?: string | undefined;
+  /** For a swap that reproduces only with its own price as its limit: where the same amounts lead with no limit. */
+  readonly unlimitedPrice?: bigint | undefined;
 }
 
 const FORMS = [
@@ -17,38 +19,37 @@ const FORMS = [
   { exactInput: false, limited: true },
 ];
 
-/** Replays the swap on `pool`. One that no form reproduces is driven to its recorded price. */
-export function resolveSwap(pool: Pool, event: SwapEvent): ResolvedCall {
+/** Makes the swap on `pool` in the first form that reproduces it. If none does, the pool is left as it was. */
+export function reproduceSwap(pool: Pool, event: SwapEvent): ResolvedCall | undefined {
   const { amount0, amount1, sqrtPriceX96 } = event;
   const zeroForOne = amount0 > 0n;
-  const [amountIn, amountOut] = zeroForOne ? [amount0, amount1] : [amount1, amount0];
+  let unlimitedPrice: bigint | undefined;
+  const reproduces = (result: SwapResult): boolean => {
+    if (result.amount0 !== amount0 || result.amount1 !== amount1) return false;
+    if (pool.sqrtPriceX96 === sqrtPriceX96) return differenceAfter(pool, event, amount0, amount1) === undefined;
+    unlimitedPrice ??= pool.sqrtPriceX96;
+    return false;
+  };
+
   for (const { exactInput, limited } of FORMS) {
-    const amountSpecified = exactInput ? amountIn : amountOut;
+    const amountSpecified = exactInput === zeroForOne ? amount0 : amount1;
     if (exactInput ? amountSpecified <= 0n : amountSpecified >= 0n) continue;
-    if (reproduces(pool, event, zeroForOne, amountSpecified, limited)) {
-      return { call: { kind: "swap", zeroForOne, amountSpecified, limited, sqrtPriceX96, tick: pool.tick } };
+    try {
+      const swap = (): boolean =>
+        reproduces(pool.swap(zeroForOne, amountSpecified, limited ? sqrtPriceX96 : undefined));
+      if (!pool.attempt(swap, Boolean)) continue;
+    } catch (error) {
+      if (error instanceof PoolRevert || error instanceof OutsideTickWindow) continue;
+      throw error;
     }
+    const call: SwapCall = { kind: "swap", zeroForOne, amountSpecified, limited, sqrtPriceX96, tick: pool.tick };
+    return { call, unlimitedPrice: limited ? unlimitedPrice : undefined };
   }
-  return drive(pool, event);
+  return undefined;
 }
 
-/** Leaves the swap made if it reproduces, and undone if not. */
-function reproduces(pool: Pool, event: SwapEvent, zeroForOne: boolean, amount: bigint, limited: boolean): boolean {
-  try {
-    return pool.attempt(
-      () => {
-        const { amount0, amount1 } = pool.swap(zeroForOne, amount, limited ? event.sqrtPriceX96 : undefined);
-        return differenceAfter(pool, event, amount0, amount1) === undefined;
-      },
-      (same) => same,
-    );
-  } catch (error) {
-    if (error instanceof PoolRevert || error instanceof OutsideTickWindow) return false;
-    throw error;
-  }
-}
-
-function drive(pool: Pool, event: SwapEvent): ResolvedCall {
+/** The last form: whatever it takes to reach the recorded price. It serves too for a swap that does not reproduce. */
+export function driveSwap(pool: Pool, event: SwapEvent): ResolvedCall {
   const { sqrtPriceX96 } = event;
   if (sqrtPriceX96 === pool.sqrtPriceX96) return { call: NO_CALL, difference: differenceAfter(pool, event, 0n, 0n) };
   const zeroForOne = sqrtPriceX96 < pool.sqrtPriceX96;
@@ -60,11 +61,7 @@ function drive(pool: Pool, event: SwapEvent): ResolvedCall {
   return { call, difference: differenceAfter(pool, event, amount0, amount1) };
 }
 
-export function differenceAfter(
-  { sqrtPriceX96, liquidity, tick }: Pool,
-  event: PoolEvent,
-  amount0: bigint,
-  amount1: bigint,
-): string | undefined {
+export function differenceAfter(pool: Pool, event: PoolEvent, amount0: bigint, amount1: bigint): string | undefined {
+  const { sqrtPriceX96, liquidity, tick } = pool;
   return differenceFrom(event, { amount0, amount1, sqrtPriceX96, liquidity, tick });
 }

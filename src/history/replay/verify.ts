@@ -1,7 +1,7 @@
 import type { PoolSnapshot } from "../../math/pool-snapshot.ts";
 import type { PoolEvent } from "../events.ts";
 import type { Fidelity, PoolState } from "../pool-file.ts";
-import { type Resolved, Resolver } from "./resolver.ts";
+import { type Fault, type Resolved, Resolver } from "./resolver.ts";
 import type { EventSource } from "./source.ts";
 
 export interface Mismatch {
@@ -35,7 +35,7 @@ export class Tally {
   readonly #mismatches: Mismatch[] = [];
   #mismatchCount = 0;
   #swaps = 0;
-  #exactSwaps = 0;
+  #inexactSwaps = 0;
   #block: number;
 
   constructor({ start }: Resolver) {
@@ -43,14 +43,11 @@ export class Tally {
     this.#block = start.event.block;
   }
 
-  add({ event, row }: Resolved, difference: string | undefined): void {
-    const { block, logIndex, type, line = null } = event;
-    this.#block = block;
-    if (type === "swap") this.#swaps += 1;
-    if (type === "swap" && difference === undefined) this.#exactSwaps += 1;
-    if (difference !== undefined && this.#mismatchCount++ < MOST_LISTED) {
-      this.#mismatches.push({ row, line, block, logIndex, type, message: difference });
-    }
+  add({ event, row, earlierFault }: Resolved, difference: string | undefined): void {
+    this.#block = event.block;
+    if (event.type === "swap") this.#swaps += 1;
+    if (earlierFault !== undefined) this.#addFault(earlierFault);
+    if (difference !== undefined) this.#addFault({ event, row, difference });
   }
 
   finish({ tickWindow, ticks, ...head }: PoolSnapshot): Verification {
@@ -61,8 +58,18 @@ export class Tally {
       ...(tickWindow && { tickWindow: [low, high] as [number, number] }),
       ticks: ticks.filter(({ tick }) => low <= tick && tick <= high),
     };
-    const counts = { swaps: this.#swaps, exactSwaps: this.#exactSwaps, mismatchCount: this.#mismatchCount };
+    const counts = {
+      swaps: this.#swaps,
+      exactSwaps: this.#swaps - this.#inexactSwaps,
+      mismatchCount: this.#mismatchCount,
+    };
     return { format: 1, fidelity: this.#fidelity, ...counts, mismatches: this.#mismatches, end };
+  }
+
+  #addFault({ event: { block, logIndex, type, line }, row, difference }: Fault): void {
+    if (type === "swap") this.#inexactSwaps += 1;
+    if (this.#mismatchCount++ >= MOST_LISTED) return;
+    this.#mismatches.push({ row, line: line ?? null, block, logIndex, type, message: difference });
   }
 }
 
