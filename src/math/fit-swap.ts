@@ -1,6 +1,7 @@
 import { max, min } from "./integers.ts";
 import { liquidityForAmounts, type PairAmounts } from "./liquidity.ts";
-import { HIGHEST_LIMIT, LOWEST_LIMIT, OutsideTickWindow, type Pool } from "./pool.ts";
+import { HIGHEST_LIMIT, LOWEST_LIMIT, type Pool } from "./pool.ts";
+import { largestPassing } from "./search.ts";
 import { sqrtPriceAtTick, type TickRange } from "./ticks.ts";
 
 export interface FittingSwap {
@@ -8,9 +9,6 @@ export interface FittingSwap {
   /** 0 if no swap helps. */
   readonly amountIn: bigint;
 }
-
-/** The search stops once the amount is known to this many bits, which leaves about a trillionth of it unused. */
-const PRECISION_BITS = 40n;
 
 /**
  * The exact-input swap after which `held` buys the most liquidity in a range. Each guess is tried on the pool itself,
@@ -25,30 +23,13 @@ export function fitSwap(pool: Pool, range: TickRange, held: PairAmounts): Fittin
     return { zeroForOne, amountIn: 0n };
   }
 
-  const isEnough = (amountIn: bigint): boolean =>
+  const leavesSurplus = (amountIn: bigint): boolean =>
     pool.preview(() => {
       const { amount0, amount1 } = pool.swap(zeroForOne, amountIn, limit);
       const after = { amount0: held.amount0 - amount0, amount1: held.amount1 - amount1 };
-      return !hasSurplus(zeroForOne, pool.sqrtPriceX96, range, after);
+      return hasSurplus(zeroForOne, pool.sqrtPriceX96, range, after);
     });
-
-  let low = 0n;
-  let high = (zeroForOne ? held.amount0 : held.amount1) + 1n;
-  let guess = high - 1n;
-  let unknownAtHigh: OutsideTickWindow | undefined;
-  while (high - low > 1n + (high >> PRECISION_BITS)) {
-    try {
-      if (isEnough(guess)) [high, unknownAtHigh] = [guess, undefined];
-      else low = guess;
-    } catch (error) {
-      // A guess may overshoot the ticks that are known. That matters only if the answer does too.
-      if (!(error instanceof OutsideTickWindow)) throw error;
-      [high, unknownAtHigh] = [guess, error];
-    }
-    guess = (low + high) / 2n;
-  }
-  if (unknownAtHigh !== undefined) throw unknownAtHigh;
-  return { zeroForOne, amountIn: low };
+  return { zeroForOne, amountIn: largestPassing(zeroForOne ? held.amount0 : held.amount1, leavesSurplus) };
 }
 
 /** Whether a deposit at this price would leave some of token0 (or of token1) over. */

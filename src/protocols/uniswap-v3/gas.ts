@@ -1,33 +1,64 @@
-// The model's gas, measured from the contracts. A test keeps each action within 15% of them.
-import type { TickWork } from "../../math/pool.ts";
+// The model's gas: a least-squares fit to random trades on the real contracts. A test keeps it within 15% of them.
 import type { UniswapAction } from "./actions.ts";
 import type { UniswapEvent } from "./events.ts";
+import type { Twin } from "./twin.ts";
 
-/** Without the swaps and the ticks. */
+/** What each action costs before its swaps, its tokens and the storage that it touches. */
 const BASE: Record<UniswapAction["type"], number> = {
   noop: 0,
-  swap: 60_000,
-  open: 450_000,
-  increase: 280_000,
-  decrease: 230_000,
-  collect: 170_000,
-  compound: 330_000,
-  rebalance: 600_000,
-  close: 260_000,
+  swap: 61_000,
+  open: 335_000,
+  increase: 203_000,
+  decrease: 166_000,
+  collect: 113_000,
+  compound: 207_000,
+  rebalance: 324_000,
+  close: 179_000,
 };
-const SWAP = 70_000;
-const TICK_INITIALISED = 60_000;
-const TICK_CLEARED = -10_000;
-const TICK_CROSSED = 25_000;
-/** A revert spends what the steps before it did. Most are slippage checks, which come about halfway. */
-const REVERTED_SHARE = 0.6;
+const SWAP = 45_000;
+const TOKEN_DEPOSITED = 35_000;
+const TOKEN_WITHDRAWN = 20_000;
+/** For a close that pays one token, whose funds pass through the operator. */
+const SINGLE_PAYOUT = 31_000;
+/** The manager's first position also starts its counters and its list of pools. */
+const FIRST_POSITION = 88_000;
+const TICK_INITIALISED = 72_000;
+const TICK_CLEARED = 9_000;
+const TICK_CROSSED = 29_000;
+const FEE_READING_STORED = 18_000;
+/** A revert spends what the steps before it did. It is taken to come at the end of the first swap. */
+const REVERTED_SHARE = 0.75;
 
-export function gasOf(action: UniswapAction, events: readonly UniswapEvent[], ticks: TickWork): bigint {
-  const swaps = events.filter(({ type }) => type === "swap").length;
-  const onTicks = ticks.initialised * TICK_INITIALISED + ticks.cleared * TICK_CLEARED + ticks.crossed * TICK_CROSSED;
-  return BigInt(BASE[action.type] + swaps * SWAP + onTicks);
+/** A meter of the twin's storage costs. What a transaction adds to it is part of that transaction's gas. */
+export function storageGas({ pools, manager }: Twin): number {
+  return pools.reduce(
+    (gas, { state: { tickWork } }) =>
+      gas + tickWork.initialised * TICK_INITIALISED + tickWork.cleared * TICK_CLEARED + tickWork.crossed * TICK_CROSSED,
+    manager.readingsStored * FEE_READING_STORED,
+  );
+}
+
+export function gasOf(action: UniswapAction, events: readonly UniswapEvent[], onStorage: number): bigint {
+  const payout = action.type === "close" && action.payout !== "both" ? SINGLE_PAYOUT : 0;
+  return BigInt(events.reduce((gas, event) => gas + gasOfEvent(event), BASE[action.type] + payout + onStorage));
 }
 
 export function gasOfRevert(action: UniswapAction): bigint {
   return BigInt(Math.round((BASE[action.type] + SWAP) * REVERTED_SHARE));
+}
+
+function gasOfEvent(event: UniswapEvent): number {
+  const tokens = (...amounts: bigint[]): number => amounts.filter((amount) => amount > 0n).length;
+  switch (event.type) {
+    case "swap":
+      return SWAP;
+    case "open":
+      return event.position === "1" ? FIRST_POSITION : 0;
+    case "deposit":
+      return TOKEN_DEPOSITED * tokens(event.amount0, event.amount1);
+    case "withdraw":
+      return TOKEN_WITHDRAWN * tokens(event.amount0 + event.fees0, event.amount1 + event.fees1);
+    default:
+      return 0;
+  }
 }

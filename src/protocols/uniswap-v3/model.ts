@@ -1,11 +1,11 @@
 import { UserError } from "../../errors.ts";
-import { OutsideTickWindow, Pool, PoolRevert, type TickWork } from "../../math/pool.ts";
+import { OutsideTickWindow, Pool, PoolRevert } from "../../math/pool.ts";
 import type { Address } from "../../tokens.ts";
 import { type Caller, type Moment, OutOfGas, type Receipt, Refusal, type Trace } from "../protocol.ts";
 import type { UniswapAction } from "./actions.ts";
 import { CollectedFees, swapFees } from "./events.ts";
 import { Flow } from "./flow.ts";
-import { gasOf, gasOfRevert } from "./gas.ts";
+import { gasOf, gasOfRevert, storageGas } from "./gas.ts";
 import { UniswapReader } from "./reader.ts";
 import { outcomeOf, type PoolStep, type ReplayedPool, type ReplayOptions, type UniswapProtocol } from "./replay.ts";
 import { findSandwich } from "./sandwich.ts";
@@ -97,17 +97,11 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
   }
 
   #run(action: UniswapAction, caller: Caller): Receipt {
-    const before = this.#tickWork();
+    const before = storageGas(this.#twin);
     const { changes, events } = transact(this.#twin, action, caller);
-    const gasUsed = gasOf(action, events, this.#tickWork(before));
+    const gasUsed = gasOf(action, events, storageGas(this.#twin) - before);
     if (caller.gasLimit !== undefined && gasUsed > caller.gasLimit) throw new OutOfGas(caller.gasLimit);
     this.#collected.note(events);
     return { changes, fees: swapFees(this.pools, events), gasUsed, events };
-  }
-
-  #tickWork(since?: TickWork): TickWork {
-    const count = (kind: keyof TickWork): number =>
-      this.#pools.reduce((sum, { state }) => sum + state.tickWork[kind], 0) - (since?.[kind] ?? 0);
-    return { initialised: count("initialised"), cleared: count("cleared"), crossed: count("crossed") };
   }
 }

@@ -28,6 +28,8 @@ const NO_STAKE: Stake = { liquidity: 0n, feeGrowth0X128: 0n, feeGrowth1X128: 0n,
 const NOTHING: PairAmounts = { amount0: 0n, amount1: 0n };
 
 export class PositionManager {
+  /** How often a reading of fee growth has been stored where there was none, attempts included. It costs gas. */
+  readingsStored = 0;
   readonly #poolOf: (id: string) => Pool;
   #nfts = new Map<bigint, Nft & { stake: Stake }>();
   /** The pool sees one position for all the NFTs with the same range, and rounds its fees as one. */
@@ -141,6 +143,8 @@ export class PositionManager {
   }
 
   #store(nft: Nft, stake: Stake, pooled: Stake): void {
+    this.readingsStored += firstReadings(this.#stakeOf(nft), stake);
+    this.readingsStored += firstReadings(this.#pooled.get(keyOf(nft)) ?? NO_STAKE, pooled);
     this.#nfts.set(nft.tokenId, { ...nft, stake });
     this.#pooled.set(keyOf(nft), pooled);
   }
@@ -148,6 +152,11 @@ export class PositionManager {
 
 function keyOf({ pool, tickLower, tickUpper }: Nft): string {
   return `${pool} ${tickLower} ${tickUpper}`;
+}
+
+function firstReadings(before: FeeGrowth, after: FeeGrowth): number {
+  const fields = ["feeGrowth0X128", "feeGrowth1X128"] as const;
+  return fields.filter((field) => before[field] === 0n && after[field] !== 0n).length;
 }
 
 function updated(stake: Stake, growth: FeeGrowth, delta: bigint, released: PairAmounts): Stake {

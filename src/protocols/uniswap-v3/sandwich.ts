@@ -1,4 +1,5 @@
-import { OutsideTickWindow, PoolRevert } from "../../math/pool.ts";
+import { PoolRevert } from "../../math/pool.ts";
+import { largestPassing } from "../../math/search.ts";
 import { worth } from "../../tokens.ts";
 import type { Caller, Moment } from "../protocol.ts";
 import type { UniswapAction } from "./actions.ts";
@@ -17,19 +18,18 @@ export interface Sandwich {
 
 /** Two swaps straight against the pool, from a searcher's own contract. */
 const ATTACKER_GAS = 220_000;
-const SEARCH_STEPS = 40;
 /** The largest front-run that is tried, as a power of two times the victim's own input. */
 const LARGEST_DOUBLING = 20n;
 
 /** The most profitable sandwich of an action's first swap that still lets the action succeed, if any pays its gas. */
 export function findSandwich(twin: Twin, action: UniswapAction, caller: Caller, moment: Moment): Sandwich | undefined {
-  const clean = unlessItFails(() => twin.preview(() => firstSwap(transact(twin, action, caller).events)));
+  const clean = unlessItReverts(() => twin.preview(() => firstSwap(transact(twin, action, caller).events)));
   if (clean === undefined) return undefined;
   const pool = twin.pool(clean.pool);
   const zeroForOne = clean.tokenIn === pool.token0.symbol;
 
   const attack = (frontRun: bigint): (Sandwich & { profit: bigint }) | undefined =>
-    unlessItFails(() =>
+    unlessItReverts(() =>
       twin.preview(() => {
         const front = pool.state.swap(zeroForOne, frontRun);
         const victim = firstSwap(transact(twin, action, caller).events) ?? clean;
@@ -41,12 +41,7 @@ export function findSandwich(twin: Twin, action: UniswapAction, caller: Caller, 
       }),
     );
 
-  let [survived, reverted] = [0n, clean.amountIn << LARGEST_DOUBLING];
-  for (let step = 0; step < SEARCH_STEPS && reverted - survived > 1n; step++) {
-    const guess = (survived + reverted) / 2n;
-    if (attack(guess) === undefined) reverted = guess;
-    else survived = guess;
-  }
+  const survived = largestPassing(clean.amountIn << LARGEST_DOUBLING, (frontRun) => attack(frontRun) !== undefined);
   // Profit mostly peaks at the victim's limit, but can peak sooner where the liquidity changes.
   const attacks = [0n, 1n, 2n, 3n, 4n].flatMap((halvings) => attack(survived >> halvings) ?? []);
   const [best] = attacks.sort((a, b) => Number(b.profit - a.profit));
@@ -65,11 +60,11 @@ function lossOf(clean: SwapEvent, victim: SwapEvent): { token: string; loss: big
   return { token: clean.tokenOut, loss: (clean.amountOut * victim.amountIn) / clean.amountIn - victim.amountOut };
 }
 
-function unlessItFails<T>(work: () => T): T | undefined {
+function unlessItReverts<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
-    if (error instanceof PoolRevert || error instanceof OutsideTickWindow) return undefined;
+    if (error instanceof PoolRevert) return undefined;
     throw error;
   }
 }

@@ -41,9 +41,9 @@ export class Tolerance {
 
   /** The least of each token that a deposit of `held` takes, at any price within the tolerance. */
   forDeposit(pool: PoolInfo, sqrtPriceX96: bigint, range: TickRange, held: PairAmounts): Minimums {
-    return this.#atWorst(pool, sqrtPriceX96, (price) =>
-      amountsForLiquidityDown(price, range, liquidityForAmounts(price, range, held)),
-    );
+    // The scarcer token is taken nearly whole at any price, but not to the unit, so it needs some room as well.
+    const liquidityAt = (price: bigint): bigint => scale(liquidityForAmounts(price, range, held), 1 - this.#slippage);
+    return this.#atWorst(pool, sqrtPriceX96, (price) => amountsForLiquidityDown(price, range, liquidityAt(price)));
   }
 
   /** A range holds less of token0 as the price rises, and less of token1 as it falls. */
