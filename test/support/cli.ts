@@ -7,7 +7,8 @@ const hardhat = join(packageRoot, "node_modules/hardhat/dist/src/cli.js");
 
 /** Starts `hardhat` in its own process, as a user would. `output` grows as it prints, and `done` gives the whole. */
 export function startHardhat(args, { env = {}, cwd = packageRoot } = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(HARDHAT_|HH_|NODE_OPTIONS$)/.test(name));
+  // Under CI, Hardhat adds stack traces that a user does not see.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(HARDHAT_|HH_|NODE_OPTIONS$|CI$)/.test(name));
   const child = spawn(process.execPath, [hardhat, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), NO_COLOR: "1", ...env },

@@ -1,0 +1,55 @@
+import { expect } from "chai";
+import { backtest } from "../../src/engine/backtest.ts";
+import { open, protect, rebalance } from "../../src/strategy/api.ts";
+import { pathHistory, START, scripted } from "../support/markets.ts";
+
+const opening =
+  (stops) =>
+  ({ pool }) =>
+    protect(open({ range: pool.around(0.2) }), stops);
+const run = (prices, strategy, options = {}) =>
+  backtest({ history: pathHistory(prices), strategy, delay: 0, ...options });
+const exits = ({ trades }) => trades.filter(({ cause }) => cause !== "decision");
+const blockOf = ({ decidedAt }) => (decidedAt - START) / 12;
+
+describe("triggers", () => {
+  const prices = [2000, 2050, 2100, 2070, 2030, 1990, 1940, 1990, 2000];
+
+  for (const [cause, stops, block] of [
+    ["stop-loss", { stopLoss: 1950 }, 6],
+    ["take-profit", { takeProfit: 2090, stopLoss: 1950 }, 2],
+    // 3% below the best price, 2,100, is 2,037.
+    ["trailing-stop", { trailingStop: 0.03 }, 4],
+  ]) {
+    it(`close a position to the quote token at the very block of a ${cause}, between decisions`, async () => {
+      const result = await run(prices, scripted(opening(stops)), { engine: cause === "stop-loss" ? "both" : "model" });
+      expect(exits(result).map((trade) => [trade.cause, trade.status, blockOf(trade)])).to.deep.equal([
+        [cause, "success", block],
+      ]);
+      expect(result.positions[0].closedAtEvent).to.equal(block + 2);
+      expect(Number(result.balances.WETH)).to.be.below(1e9);
+    });
+  }
+
+  it("leave a position alone while no level is reached, or once they are taken off", async () => {
+    expect(exits(await run(prices, scripted(opening({ stopLoss: 1900, takeProfit: 2200 }))))).to.deep.equal([]);
+    const lifted = scripted(opening({ stopLoss: 1950 }), ({ positions }) => protect(positions[0], {}));
+    expect(exits(await run(prices, lifted, { interval: 24 }))).to.deep.equal([]);
+  });
+
+  it("follow a position through a rebalance", async () => {
+    const moving = scripted(opening({ trailingStop: 0.03 }), ({ positions, pool }) =>
+      rebalance(positions[0], { range: pool.around(0.1) }),
+    );
+    const [exit] = exits(await run(prices, moving, { interval: 36 }));
+    expect([exit.intent.position, blockOf(exit)]).to.deep.equal(["2", 4]);
+  });
+
+  it("try again when a crash outruns the exit's slippage", async () => {
+    const crash = [2000, 2001, 1940, 1850, 1849, 1848, 1847];
+    const statuses = async (stops) =>
+      exits(await run(crash, scripted(opening(stops)), { delay: 1 })).map(({ status }) => status);
+    expect(await statuses({ stopLoss: 1950 })).to.deep.equal(["failed", "success"]);
+    expect(await statuses({ stopLoss: 1950, slippage: 0.1 })).to.deep.equal(["success"]);
+  });
+});

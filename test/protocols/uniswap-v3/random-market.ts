@@ -1,0 +1,99 @@
+import { replayCall } from "../../../src/history/replay/step.ts";
+import { HIGHEST_LIMIT, LOWEST_LIMIT, Pool } from "../../../src/math/pool.ts";
+import { emptyPool } from "../../../src/math/pool-snapshot.ts";
+import { amount0Up, amount1Up } from "../../../src/math/sqrt-price.ts";
+import { fullRange, sqrtPriceAtTick, usableTick } from "../../../src/math/ticks.ts";
+
+const clamp = (value, low, high) => (value < low ? low : value > high ? high : value);
+
+/** Everyone but the strategy: random calls that are valid on a pool of their own, as a history's are. */
+export class RandomMarket {
+  #positions = [];
+  #row = 0;
+
+  constructor(random, info, { tick, liquidity, feeProtocol, isEmpty }) {
+    Object.assign(this, { random, info, size: liquidity });
+    // Fee growth starts just short of overflowing, so that it soon does.
+    const growth = { feeGrowthGlobal0X128: 2n ** 256n - 1000n, feeGrowthGlobal1X128: 2n ** 256n - 1n };
+    this.pool = new Pool(info, { ...emptyPool(sqrtPriceAtTick(tick)), ...growth, feeProtocol });
+    if (!isEmpty)
+      for (const range of [fullRange(info.tickSpacing), this.range(), this.range()])
+        replayCall(this.pool, this.#mint(range));
+  }
+
+  /** Near the price, and at times wide enough to span words of the tick bitmap. */
+  range() {
+    const { tickSpacing } = this.info;
+    const reach = this.random.pick([3, 20, 400]);
+    const from = this.pool.tick + this.random.integer(-reach, 1) * tickSpacing;
+    const tickLower = Math.min(usableTick(from, tickSpacing, "down"), fullRange(tickSpacing).tickUpper - tickSpacing);
+    return {
+      tickLower,
+      tickUpper: usableTick(tickLower + this.random.integer(1, 2 * reach) * tickSpacing, tickSpacing),
+    };
+  }
+
+  /** About what it takes of one token to move the price by some tick spacings. */
+  amount(ofToken0, spacings = this.random.pick([0.1, 1, 5])) {
+    const { sqrtPriceX96 } = this.pool;
+    const moved =
+      sqrtPriceX96 +
+      (sqrtPriceX96 * BigInt(Math.ceil(spacings * this.info.tickSpacing * 50 * (0.5 + this.random.fraction())))) /
+        1_000_000n;
+    return (ofToken0 ? amount0Up : amount1Up)(sqrtPriceX96, moved, this.size);
+  }
+
+  step(time) {
+    const call = this.#call();
+    if (call.kind !== "swap") replayCall(this.pool, call);
+    return { ...call, row: ++this.#row, time };
+  }
+
+  #call() {
+    const { random, pool } = this;
+    const roll = random.fraction();
+    if (roll < 0.15) return this.#mint(this.range());
+    if (roll < 0.27 && this.#positions.length > 0) {
+      const [position] = this.#positions.splice(random.integer(0, this.#positions.length - 1), 1);
+      return { ...position, delta: -position.delta / random.pick([1n, 1n, 3n]) };
+    }
+    if (roll < 0.32 && pool.liquidity > 0n) {
+      return { kind: "flash", paid0: this.amount(true) % 2n ** 100n, paid1: this.amount(false) % 2n ** 100n };
+    }
+    if (roll < 0.35 && pool.feeProtocol !== 0)
+      return { kind: "feeProtocol", feeProtocol: random.integer(4, 10) + 16 * random.pick([0, 4, 10]) };
+    return this.#swap();
+  }
+
+  #swap() {
+    const { random, pool } = this;
+    const zeroForOne = random.pick([true, false]);
+    const distance = random.pick([1, 3, 30, 300]) * this.info.tickSpacing;
+    const limitTick = clamp(
+      usableTick(pool.tick, this.info.tickSpacing) + (zeroForOne ? -distance : distance),
+      -887_272,
+      887_272,
+    );
+    const limit = clamp(sqrtPriceAtTick(limitTick), LOWEST_LIMIT, HIGHEST_LIMIT);
+    if (!pool.canSwapToward(zeroForOne, limit)) return { kind: "none" };
+    const size = random.pick([0.001, 1, 5, 500]);
+    const amountSpecified = random.pick([true, false])
+      ? this.amount(zeroForOne, size)
+      : -this.amount(!zeroForOne, size);
+    pool.swap(zeroForOne, amountSpecified, limit);
+    return {
+      kind: "swap",
+      zeroForOne,
+      amountSpecified,
+      limited: pool.sqrtPriceX96 === limit,
+      sqrtPriceX96: pool.sqrtPriceX96,
+      tick: pool.tick,
+    };
+  }
+
+  #mint(range) {
+    const call = { kind: "liquidity", ...range, delta: (this.size * BigInt(this.random.integer(100, 2000))) / 1000n };
+    this.#positions.push(call);
+    return call;
+  }
+}

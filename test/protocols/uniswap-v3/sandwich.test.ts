@@ -1,0 +1,43 @@
+import { expect } from "chai";
+import { backtest } from "../../../src/engine/backtest.ts";
+import { open, swap } from "../../../src/strategy/api.ts";
+import { pathHistory, scripted } from "../../support/markets.ts";
+
+const run = (step, options = {}) =>
+  backtest({
+    history: pathHistory([2000, 2000.01]),
+    strategy: scripted(step),
+    capital: "1000000 USDC",
+    delay: 0,
+    mev: true,
+    ...options,
+  });
+const buying = (amountIn, slippage) => () => swap({ from: "USDC", to: "WETH", amountIn, slippage });
+const sandwichOf = ({ trades }) => trades[0].events.find(({ type }) => type === "sandwich");
+
+describe("a sandwich", () => {
+  it("takes a large swap right down to its slippage limit, on the real pool too", async () => {
+    const [clean, attacked] = [
+      await run(buying(500_000, 0.01), { mev: false }),
+      await run(buying(500_000, 0.01), { engine: "both" }),
+    ];
+    const [fair, received] = [clean, attacked].map(({ balances }) => BigInt(balances.WETH));
+    expect(Number(received) / Number(fair)).to.be.within(0.99, 0.99001);
+    expect(sandwichOf(attacked).loss).to.equal(String(fair - received));
+    // The attacker makes the victim's 1%, less the pool's fee on two swaps of about 0.5% of its reserve.
+    expect(Number(sandwichOf(attacked).profit) / 1e6).to.be.closeTo(5000 - 2 * 0.0005 * 0.005 * 44.7e6, 60);
+  });
+
+  it("is not made when it would not cover the pool's fees, or the attacker's gas", async () => {
+    expect(sandwichOf(await run(buying(10_000, 0.01)))).to.equal(undefined);
+    // This one would gain about 2 USDC, and 220,000 gas at 10 gwei costs 4.40.
+    expect(sandwichOf(await run(buying(500_000, 0.000004)))).to.equal(undefined);
+    expect(sandwichOf(await run(buying(500_000, 0.00002)))).not.to.equal(undefined);
+  });
+
+  it("leaves a deposit's minimum amounts met, since a victim that reverts pays nothing", async () => {
+    const result = await run(({ pool }) => open({ range: pool.around(0.05), slippage: 0.02 }), { engine: "both" });
+    expect(result.trades[0].status).to.equal("success");
+    expect(Number(sandwichOf(result).profit)).to.be.above(0);
+  });
+});
