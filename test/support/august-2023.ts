@@ -1,6 +1,11 @@
 // Polygon, 14–17 August 2023, from Demeter's files.
 import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { importHistory } from "../../src/history/import/import.ts";
+import { importLending } from "../../src/history/lending/import.ts";
+import { writeLendingHistory } from "../../src/history/lending/store.ts";
 import { dataPath } from "./data.ts";
+import { scratchFolder } from "./scratch.ts";
 
 export const BRIDGED_USDC = "0x2791bca1f2de4661ed88a30c99a7a9449aa84174";
 export const WETH = "0x7ceb23fd6bc0add59e62ac25578270cff1b9f619";
@@ -28,4 +33,20 @@ export function recordedRates(address) {
 
 export function recordedPrices() {
   return rowsOf(/^price_/).map(([time, price]) => ({ time, price }));
+}
+
+async function importAugust() {
+  const [lending, history] = [join(scratchFolder(), "aave"), join(scratchFolder(), "pool")];
+  // The parameters are from 2025, when this USDC was no longer collateral.
+  writeLendingHistory(lending, importLending(demeterFiles(/aave/), { risk: { USDC: { ltv: 0.75 } } }));
+  await importHistory(demeterFiles(/^polygon-0x.*08-17/), { out: history });
+  return { lending, history, prices: demeterFiles(/^price_/)[0] };
+}
+
+let imported;
+
+/** The paths of Aave's four days, of the minute prices, and of the pool on the day of the crash. */
+export function august() {
+  imported ??= importAugust();
+  return imported;
 }

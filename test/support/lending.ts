@@ -1,7 +1,10 @@
 import { SimulatedChain } from "../../src/chain/simulated-chain.ts";
 import { marketFileSchema } from "../../src/history/lending/market-file.ts";
+import { writeLendingHistory } from "../../src/history/lending/store.ts";
 import { AaveModel } from "../../src/protocols/aave-v3/model.ts";
 import { AaveSimulation } from "../../src/protocols/aave-v3/simulation.ts";
+import { defineStrategy } from "../../src/strategy/define.ts";
+import { scratchFolder } from "./scratch.ts";
 
 export const START = 1_700_000_000;
 export const RAY = 10n ** 27n;
@@ -59,4 +62,29 @@ export async function aaveTwins(history, prices, time = START) {
   const start = runStart(history, prices, time);
   const chain = await SimulatedChain.start(time, start.tokens);
   return { chain, model: new AaveModel(history, start), real: await AaveSimulation.start(history, chain, start) };
+}
+
+/** A lending history's folder, for `--lending`. */
+export function lendingFolder(history = lendingHistory()) {
+  const folder = scratchFolder();
+  writeLendingHistory(folder, history);
+  return folder;
+}
+
+/** WETH's price every ten minutes from `START`, for `--prices`. */
+export function wethPrices(...prices) {
+  return { times: prices.map((_, index) => START + index * 600), prices: { WETH: prices } };
+}
+
+/** A strategy that takes one step a decision and then rests. `seen` collects its snapshots. */
+export function scripted(...steps) {
+  const seen = [];
+  const decide = (snapshot) => steps[seen.push(snapshot) - 1]?.(snapshot);
+  return { seen, strategy: defineStrategy({ decide }) };
+}
+
+export function failures({ trades }) {
+  return trades
+    .filter(({ status }) => status !== "success")
+    .map(({ type, revertReason }) => `${type}: ${revertReason}`);
 }

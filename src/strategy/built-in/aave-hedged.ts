@@ -1,59 +1,50 @@
 import { collateralTerms } from "../../protocols/aave-v3/leverage.ts";
-import { open, rebalance, swap } from "../../protocols/uniswap-v3/intents.ts";
+import { close, open, swap } from "../../protocols/uniswap-v3/intents.ts";
 import { aave } from "../aave.ts";
 import { defineStrategy } from "../define.ts";
 import { exposure } from "../exposure.ts";
 import { inOrder } from "../ordering.ts";
 
 /**
- * Provides liquidity whose base token is borrowed from Aave, so that a fall in its price costs little. As the position's
- * holding of that token drifts, the loan follows it. `tolerance` is the drift to allow, as a fraction of the value.
+ * Provides liquidity whose base token is borrowed from Aave, so that a fall in its price costs little. The loan starts
+ * at a health factor of `health`, and follows the position once the two differ by `tolerance` of the value.
  */
 export default defineStrategy({
   params: { width: 0.2, health: 1.8, tolerance: 0.02 },
-  check({ width, health, tolerance }) {
-    return width > 0 && health >= 1.2 && tolerance > 0
+  check: ({ width, health, tolerance }) =>
+    width > 0 && tolerance > 0 && health >= 1.5
       ? undefined
-      : "width and tolerance must be above 0, and health at least 1.2.";
-  },
+      : "width and tolerance must be above 0, and health at least 1.5.",
   decide(snapshot) {
-    const { pool, positions, params, prices, wallet, value } = snapshot;
+    const { pool, positions, params, prices } = snapshot;
     const [[position], base, quote] = [positions, pool.base.symbol, pool.quote.symbol];
     const { liquidationThreshold } = collateralTerms(quote, aave.market(snapshot));
-    const collateralPerLoan = params.health / liquidationThreshold;
-    const range = pool.around(params.width);
+    const value = snapshot.value / (prices[quote] ?? 1);
+    const excess = exposure(snapshot, base);
+    const drift = (excess * pool.price) / value;
+    const [depositAll, repayAll] = [aave.supply(quote, "all"), aave.repay(base, { atMost: (2 * value) / pool.price })];
+    const buyBack = [
+      aave.withdraw(quote, -drift * value * 1.02),
+      swap({ from: quote, to: base, amountOut: -excess }),
+      repayAll,
+    ];
 
-    if (aave.account(snapshot) === undefined) {
-      // The wallet's quote token backs the loan, and matches it in the position.
-      const loan = (wallet[quote] ?? 0) / (collateralPerLoan + 1);
-      return [
-        aave.supply(quote, loan * collateralPerLoan),
-        aave.borrow(base, loan / pool.price),
-        open({ range, swap: false }),
-      ];
+    if (position?.inRange && Math.abs(drift) < 5 * params.tolerance) {
+      if (drift < -params.tolerance) return inOrder(buyBack, depositAll);
+      const sell = swap({ from: base, to: quote, amountIn: excess });
+      return drift > params.tolerance && inOrder(aave.borrow(base, excess), sell, depositAll);
     }
-    if (position === undefined) return open({ range, swap: false });
 
-    // A new range holds about half of its value in the base token.
-    const shift = position.inRange ? 0 : position.value / 2 / (prices[base] ?? 0) - (position.amounts[base] ?? 0);
-    const excess = exposure(snapshot, base) + shift;
-    const moves = position.inRange ? [] : [rebalance(position, { range, amounts: {} })];
-    if (Math.abs(excess) * (prices[base] ?? 0) < params.tolerance * value) return moves;
-    if (excess > 0) {
-      return inOrder(
-        moves,
-        aave.borrow(base, excess),
-        swap({ from: base, to: quote, amountIn: excess }),
-        aave.supply(quote, "all"),
-      );
-    }
-    const buy = swap({ from: quote, to: base, amountOut: -excess });
+    // Start afresh, from nothing but a deposit. One part of it matches the loan in the position, and the rest backs it.
+    const loan = value / (1 + params.health / liquidationThreshold);
     return inOrder(
-      moves,
-      aave.withdraw(quote, -excess * pool.price * 1.02),
-      buy,
-      aave.repay(base, -excess),
-      aave.supply(quote, "all"),
+      position ? close(position) : [],
+      aave.account(snapshot) ? [depositAll, repayAll] : depositAll,
+      drift < -params.tolerance ? [...buyBack, depositAll] : [],
+      drift > params.tolerance ? [swap({ from: base, to: quote, share: 1 }), depositAll] : [],
+      aave.borrow(base, loan / pool.price),
+      aave.withdraw(quote, loan),
+      open({ range: pool.around(params.width), swap: false }),
     );
   },
 });
