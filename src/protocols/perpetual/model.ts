@@ -49,6 +49,7 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
   readonly #markets = new Map<string, Market>();
   readonly #intents: ReturnType<typeof intentSchema>;
   readonly #actions: z.ZodType<PerpetualAction>;
+  readonly #knownRisks = new Map<Address, readonly (Risk & { token: string })[]>();
   /** Payments wait for `advance`, which brings the price that they are worked out at. */
   #due: FundingPayment[] = [];
   #moment: Moment;
@@ -82,8 +83,9 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
     for (const { token, rate } of this.#due) {
       const market = this.#market(token);
       market.fundingRate = rate;
-      for (const [user, exposure] of market.exposures)
-        market.exposures.set(user, payFunding(exposure, this.#at(market), rate));
+      for (const [user, exposure] of market.exposures) {
+        this.#keep(market, user, payFunding(exposure, this.#at(market), rate));
+      }
     }
     this.#due = [];
   }
@@ -109,8 +111,7 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
     const { token, size } = action;
     const market = this.#market(token);
     const { exposure, deposit, fee, realised } = this.#quoteOrder(market, action, caller);
-    if (exposure.size === 0n) market.exposures.delete(caller.user);
-    else market.exposures.set(caller.user, exposure);
+    this.#keep(market, caller.user, exposure);
     const event = { type: "trade", token, size, price: this.#at(market).price, margin: deposit, fee, realised };
     return { changes: this.#money(-deposit - fee), fees: this.#money(fee), gasUsed: 0n, events: [event] };
   }
@@ -131,17 +132,15 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
   }
 
   alarm(user: Address): Alarm | undefined {
-    const risks = this.#risks(user);
-    if (risks.length === 0) return undefined;
+    if (this.#open(user).length === 0) return undefined;
     return ({ prices }) =>
-      this.#due.length > 0 || risks.some(({ token, isAtRisk }) => isAtRisk(prices[token] ?? Number.NaN));
+      this.#due.length > 0 || this.#risks(user).some(({ token, isAtRisk }) => isAtRisk(prices[token] ?? Number.NaN));
   }
 
   gauges(user: Address): Gauge[] {
-    const risks = this.#risks(user);
     const read = ({ prices }: Moment) =>
-      Math.max(...risks.map(({ token, marginUse }) => marginUse(prices[token] ?? Number.NaN)));
-    return risks.length === 0 ? [] : [{ name: "marginUse", worst: "highest", read }];
+      Math.max(0, ...this.#risks(user).map(({ token, marginUse }) => marginUse(prices[token] ?? Number.NaN)));
+    return this.#open(user).length === 0 ? [] : [{ name: "marginUse", worst: "highest", read }];
   }
 
   enforce({ user }: Caller): Receipt[] {
@@ -149,7 +148,7 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
       const outcome = liquidate(exposure, at);
       if (outcome === undefined) return [];
       const token = at.base.symbol;
-      this.#market(token).exposures.delete(user);
+      this.#keep(this.#market(token), user, FLAT);
       const event = { type: "liquidation", token, size: exposure.size, price: at.price, ...outcome };
       return {
         changes: this.#money(outcome.returned),
@@ -173,8 +172,19 @@ export class PerpetualModel implements Protocol<PerpetualAction, PerpetualMarket
     throw new Refusal(`the margin and the fee need ${needs} ${this.#quote.symbol}, and the wallet has ${has}`);
   }
 
-  #risks(user: Address): (Risk & { token: string })[] {
-    return this.#open(user).map(({ exposure, at }) => ({ token: at.base.symbol, ...riskOf(exposure, at) }));
+  /** Asked at every price change, since funding moves the margin between trades. */
+  #risks(user: Address): readonly (Risk & { token: string })[] {
+    const risks =
+      this.#knownRisks.get(user) ??
+      this.#open(user).map(({ exposure, at }) => ({ token: at.base.symbol, ...riskOf(exposure, at) }));
+    this.#knownRisks.set(user, risks);
+    return risks;
+  }
+
+  #keep(market: Market, user: Address, exposure: Exposure): void {
+    if (exposure.size === 0n) market.exposures.delete(user);
+    else market.exposures.set(user, exposure);
+    this.#knownRisks.delete(user);
   }
 
   #open(user: Address): { exposure: Exposure; at: Quote }[] {
