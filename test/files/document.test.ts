@@ -1,0 +1,55 @@
+import { expect } from "chai";
+import { readDocument } from "../../src/files/document.ts";
+import { withSettingsFile } from "../../src/files/settings.ts";
+import { userErrorOf } from "../support/errors.ts";
+import { ENCODINGS, saved } from "./saved.ts";
+
+describe("readDocument", () => {
+  const expected = { name: "café", url: "https://example.com/a", inner: { width: 0.05 } };
+  const yaml = "name: café\nurl: https://example.com/a\ninner:\n  width: 0.05\n";
+
+  for (const [name, encode] of Object.entries(ENCODINGS)) {
+    it(`reads YAML and JSON saved with ${name}`, () => {
+      expect(readDocument(saved(encode(yaml)))).to.deep.equal(expected);
+      expect(readDocument(saved(encode(JSON.stringify(expected, null, "\t"))))).to.deep.equal(expected);
+    });
+  }
+
+  it("forgives tabs, comments, trailing commas and curly quotes", () => {
+    expect(readDocument(saved(yaml.replace("  ", "\t").replace("café", "“café”")))).to.deep.equal(expected);
+    const json = '// Mine\n{ “name”: “café”, /* a\nb */ "url": "https://example.com/a", "inner": { "width": 0.05, }, }';
+    expect(readDocument(saved(json))).to.deep.equal(expected);
+  });
+
+  it("keeps every digit of an address and of a long integer, in a file of any size", () => {
+    expect(readDocument(saved("pool: 0x00ab\nn: 12453647101533358277"))).to.deep.equal({
+      pool: "0x00ab",
+      n: "12453647101533358277",
+    });
+    expect(readDocument(saved(`{"pad": "${"x".repeat(70_000)}", "n": 12453647101533358277}`)).n).to.equal(
+      "12453647101533358277",
+    );
+  });
+
+  it("names the line of a mistake", async () => {
+    expect(await userErrorOf(() => readDocument(saved("a: 1\nb: 2\na: 3\n")))).to.include("line 3");
+    expect(await userErrorOf(() => readDocument(saved('{\n "a": 1\n "b": 2\n}')))).to.match(/line [23] is not valid/);
+    expect(await userErrorOf(() => readDocument(saved(" \n")))).to.include("is empty");
+  });
+});
+
+describe("withSettingsFile", () => {
+  const names = ["tickSpacing", "fee", "out", "settings"];
+
+  it("matches keys in any spelling, and lets flags win", () => {
+    const settings = saved("TICK-SPACING: 10\nFee: 500\nout:\n");
+    expect(withSettingsFile({ settings, fee: "3000" }, names)).to.deep.equal({ tickSpacing: 10, fee: "3000" });
+  });
+
+  it("refuses an unknown key, a key given twice and a list", async () => {
+    const refusal = (text) => userErrorOf(() => withSettingsFile({ settings: saved(text) }, names));
+    expect(await refusal("feee: 1")).to.include('"feee" is not one of');
+    expect(await refusal("fee: 1\nFEE: 2")).to.include("sets fee twice");
+    expect(await refusal("- 1")).to.include("keys and values");
+  });
+});
