@@ -1,5 +1,5 @@
 // Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, Windows-1252, gzip, any line ending.
-import { isAscii } from "node:buffer";
+import { isUtf8 } from "node:buffer";
 import { UserError } from "../errors.ts";
 import { byteChunks, type OnBytes } from "./bytes.ts";
 
@@ -20,17 +20,23 @@ export function readText(path: string, maxMegabytes = 256): string {
 
 /** A file in pieces of any length, with every line ending as `\n`. */
 export function* textChunks(path: string, onBytes?: OnBytes): Generator<string, void> {
-  let decode: Decode | undefined;
+  let isFirst = true;
   let afterReturn = false;
-  for (const bytes of byteChunks(path, onBytes)) {
-    const isFirst = decode === undefined;
-    decode ??= decoderFor(bytes, path);
-    let text = decode(bytes);
+  for (let text of decodedChunks(path, onBytes)) {
     if (isFirst) text = text.replace(/^\uFEFF+/, "");
     if (afterReturn && text.startsWith("\n")) text = text.slice(1);
-    afterReturn = text.endsWith("\r");
+    [isFirst, afterReturn] = [false, text.endsWith("\r")];
     yield text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
   }
+}
+
+function* decodedChunks(path: string, onBytes?: OnBytes): Generator<string, void> {
+  let decode: Decode | undefined;
+  for (const bytes of byteChunks(path, onBytes)) {
+    decode ??= decoderFor(bytes, path);
+    yield decode(bytes);
+  }
+  yield decode?.() ?? "";
 }
 
 /** A file's lines in batches. The last line of all is what follows the last line ending: empty in a complete file. */
@@ -46,7 +52,8 @@ export function* lineBatches(path: string, onBytes?: OnBytes): Generator<string[
   yield [rest];
 }
 
-type Decode = (bytes: Buffer) => string;
+/** With no bytes, gives whatever it was holding back. */
+type Decode = (bytes?: Buffer) => string;
 
 function decoderFor(head: Buffer, path: string): Decode {
   if (head.toString("latin1", 0, 4) === "PK\x03\x04") {
@@ -56,7 +63,7 @@ function decoderFor(head: Buffer, path: string): Decode {
   const decoder = utf16 && new TextDecoder(utf16);
   const sample = utf16 ? new TextDecoder(utf16).decode(head) : head.toString("latin1");
   if (sample.includes("\0")) throw new UserError(`${path} is not a text file. Save it as UTF-8 text.`);
-  return decoder ? (bytes) => decoder.decode(bytes, { stream: true }) : utf8OrLegacy();
+  return decoder ? (bytes) => decoder.decode(bytes, { stream: bytes !== undefined }) : utf8OrLegacy();
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero byte that every Latin character has. */
@@ -71,14 +78,16 @@ function utf16Order(head: Buffer): "utf-16le" | "utf-16be" | undefined {
 
 /** UTF-8 until a byte proves otherwise, and Windows-1252 from there on. */
 function utf8OrLegacy(): Decode {
-  let decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  return (bytes) => {
-    if (isAscii(bytes)) return bytes.toString("latin1");
-    try {
-      return decoder.decode(bytes, { stream: true });
-    } catch {
-      decoder = new TextDecoder("windows-1252");
-      return decoder.decode(bytes, { stream: true });
-    }
+  const legacy = new TextDecoder("windows-1252");
+  let isLegacy = false;
+  let held: Buffer = Buffer.alloc(0);
+  return (chunk) => {
+    const bytes = chunk === undefined ? held : held.length === 0 ? chunk : Buffer.concat([held, chunk]);
+    // A character may go on in the next chunk, so one that begins among the last three bytes waits for it.
+    const begins = chunk === undefined ? -1 : bytes.subarray(-3).findLastIndex((byte) => byte >= 0xc0);
+    const whole = begins === -1 ? bytes : bytes.subarray(0, Math.max(0, bytes.length - 3) + begins);
+    held = bytes.subarray(whole.length);
+    isLegacy ||= !isUtf8(whole);
+    return isLegacy ? legacy.decode(whole, { stream: true }) : whole.toString("utf8");
   };
 }

@@ -1,9 +1,7 @@
 import { UserError } from "../errors.ts";
 import type { Quoting } from "../math/prices.ts";
+import { preferredQuote } from "../tokens.ts";
 import type { PoolFile, PoolToken } from "./pool-file.ts";
-
-/** What people price other things in, likeliest first. */
-const MONEY = [/^USDC/i, /^USD/i, /USD|^(DAI|FRAX|GHO)$/i, /^EUR/i, /^W?ETH$/i, /BTC$/i];
 
 export interface QuotedPair extends Quoting {
   readonly base: PoolToken;
@@ -12,12 +10,11 @@ export interface QuotedPair extends Quoting {
 
 /** Which way a pool's prices read: in the token named, or else in the one that is more like money. */
 export function quotingOf({ token0, token1 }: Pick<PoolFile, "token0" | "token1">, quote?: string): QuotedPair {
-  const rank = ({ symbol }: PoolToken) => [...MONEY, /^/].findIndex((pattern) => pattern.test(symbol));
   const named = [token0, token1].find(({ symbol }) => symbol.toLowerCase() === quote?.toLowerCase());
   if (quote !== undefined && named === undefined) {
     throw new UserError(`--quote: the pool's tokens are ${token0.symbol} and ${token1.symbol}, not ${quote}.`);
   }
-  const quoteIsToken0 = named === undefined ? rank(token0) < rank(token1) : named === token0;
+  const quoteIsToken0 = (named?.symbol ?? preferredQuote([token0.symbol, token1.symbol])) === token0.symbol;
   const pair = quoteIsToken0 ? { base: token1, quote: token0 } : { base: token0, quote: token1 };
   return { decimals0: token0.decimals, decimals1: token1.decimals, quoteIsToken0, ...pair };
 }

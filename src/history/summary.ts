@@ -61,7 +61,7 @@ export function summarise({ name, pool: file, events }: EventSource, quote?: str
   }
   if (first === undefined || last === undefined) throw new UserError(`${name} has no events.`);
 
-  const { start, gaps: recorded = [], ...pool } = file as PoolFile & { gaps?: Gap[] };
+  const { start, gaps: recorded = [], ...pool } = file;
   const unusual = (GAP_FACTOR * (last.timestamp - first.timestamp)) / total;
   const prices = swaps.extremes()?.map((sqrtPriceX96) => priceAtSqrtPrice(sqrtPriceX96, quoting));
   const { volume0, volume1, breaks } = swaps;

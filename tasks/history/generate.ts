@@ -1,18 +1,19 @@
-import { withSettingsFile } from "../../src/files/settings.ts";
 import { writeGenerated } from "../../src/history/generate/write-generated.ts";
 import { withProgress } from "../../src/progress.ts";
-import type { Arguments } from "../command.ts";
+import { counted } from "../../src/report/format.ts";
+import { withSettingsFile } from "../../src/settings-file.ts";
+import { type Arguments, flagsOf } from "../command.ts";
 import { generateLine } from "./lines.ts";
-import { count, describePool, describeSpan, grid } from "./print.ts";
+import { describePool, describeSpan, labelled } from "./print.ts";
 
 export default async function (args: Arguments<typeof generateLine>): Promise<void> {
-  const flags = withSettingsFile(args, Object.keys(generateLine.options));
-  const made = await withProgress("Generating", async (onProgress) => writeGenerated(flags, onProgress));
+  const { values, locate } = withSettingsFile(args, flagsOf(generateLine));
+  const made = await withProgress("Generating", async (onProgress) => writeGenerated(values, onProgress, locate));
   console.log(
-    grid([
+    labelled([
       ["Pool", `synthetic, after ${describePool(made.pool)}`],
       ["Span", describeSpan(made)],
-      ["Wrote", `${count(made.events, "event")} to ${made.out}`],
+      ["Wrote", `${counted(made.events, "event")} to ${made.out}`],
     ]),
   );
 }

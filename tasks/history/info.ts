@@ -4,9 +4,10 @@ import type { Fidelity } from "../../src/history/pool-file.ts";
 import { readHistory } from "../../src/history/read.ts";
 import { type HistorySummary, summarise } from "../../src/history/summary.ts";
 import { withProgress } from "../../src/progress.ts";
+import { counted, formatNumber } from "../../src/report/format.ts";
 import type { Arguments } from "../command.ts";
 import type { infoLine } from "./lines.ts";
-import { count, describePool, describeSpan, figure, gapRows, grid } from "./print.ts";
+import { describePool, describeSpan, gapRows, labelled } from "./print.ts";
 
 const MEANINGS: Readonly<Record<Fidelity, string>> = {
   exact: "the pool's start is known",
@@ -15,27 +16,29 @@ const MEANINGS: Readonly<Record<Fidelity, string>> = {
   synthetic: "the events are generated",
 };
 
-export default async function ({ dir, quote, out }: Arguments<typeof infoLine>): Promise<HistorySummary> {
-  const summary = await withProgress("Reading", async (onProgress) => summarise(readHistory(dir, onProgress), quote));
+export default async function ({ folder, quote, out }: Arguments<typeof infoLine>): Promise<HistorySummary> {
+  const summary = await withProgress("Reading", async (onProgress) =>
+    summarise(readHistory(folder, onProgress), quote),
+  );
   if (out !== undefined) writeFile(out, toJson(summary));
   const { fidelity, price, breaks, events } = summary;
-  const counts = Object.entries(summary.counts).map(([type, number]) => `${number.toLocaleString("en-US")} ${type}`);
+  const counts = Object.entries(summary.counts).map(([type, number]) => `${formatNumber(number, "count")} ${type}`);
   const prices =
     price &&
-    `${figure(price.first)} to ${figure(price.last)} ${summary.quote} per ${summary.base}; low ${figure(price.low)}, high ${figure(price.high)}`;
+    `${formatNumber(price.first)} to ${formatNumber(price.last)} ${summary.quote} per ${summary.base}; low ${formatNumber(price.low)}, high ${formatNumber(price.high)}`;
   console.log(
-    grid([
+    labelled([
       ["Pool", describePool(summary.pool)],
       ["Fidelity", `${fidelity}: ${MEANINGS[fidelity]}`],
       ["Span", describeSpan(summary)],
       ["Blocks", `${summary.fromBlock} to ${summary.toBlock}`],
-      ["Events", `${events.toLocaleString("en-US")}: ${counts.join(", ")}`],
+      ["Events", `${formatNumber(events, "count")}: ${counts.join(", ")}`],
       ["Price", prices ?? "no swaps"],
-      ["Volume", `${figure(summary.volume)} ${summary.quote}`],
-      ["Gas prices", summary.eventsWithGasPrice === 0 ? "none" : `on ${count(summary.eventsWithGasPrice, "event")}`],
+      ["Volume", `${formatNumber(summary.volume)} ${summary.quote}`],
+      ["Gas prices", summary.eventsWithGasPrice === 0 ? "none" : `on ${counted(summary.eventsWithGasPrice, "event")}`],
       ...gapRows(summary.gaps),
       ...(breaks > 0
-        ? [["Warning", `Rows are missing before ${count(breaks, "swap")}. Run "history verify" to find them.`]]
+        ? [["Warning", `Rows are missing before ${counted(breaks, "swap")}. Run "history verify" to find them.`]]
         : []),
     ]),
   );

@@ -1,5 +1,5 @@
 // The arguments and flags of each history task.
-const HISTORY = { dir: "The history's folder" };
+const HISTORY = { folder: "The history's folder" };
 const OUT = "The folder to write the history into";
 const QUOTE = "The token that prices and values are in (default: the one that is more like money)";
 const SETTINGS = "A YAML or JSON file with the same keys as these flags, which override it";

@@ -7,11 +7,12 @@ import { numberValue } from "../../src/flag-values.ts";
 import { type PastPosition, type PastPositions, pastPositions } from "../../src/history/positions.ts";
 import { readHistory } from "../../src/history/read.ts";
 import { withProgress } from "../../src/progress.ts";
+import { counted, formatNumber } from "../../src/report/format.ts";
+import { textTable } from "../../src/report/text-table.ts";
 import { formatDuration, formatTime } from "../../src/time.ts";
 import { asFlag, validate } from "../../src/validate.ts";
 import type { Arguments } from "../command.ts";
 import type { positionsLine } from "./lines.ts";
-import { count, figure, grid } from "./print.ts";
 
 const flagsSchema = z.object({
   owner: addressSchema.optional(),
@@ -20,9 +21,16 @@ const flagsSchema = z.object({
 
 const VALUES = ["depositValue", "feesValue", "impermanentLoss", "versusHold", "profit"] as const;
 
-export default async function ({ dir, quote, out, ...args }: Arguments<typeof positionsLine>): Promise<PastPositions> {
+export default async function ({
+  folder,
+  quote,
+  out,
+  ...args
+}: Arguments<typeof positionsLine>): Promise<PastPositions> {
   const { owner, top } = validate(flagsSchema, args, asFlag);
-  const all = await withProgress("Replaying", async (onProgress) => pastPositions(readHistory(dir, onProgress), quote));
+  const all = await withProgress("Replaying", async (onProgress) =>
+    pastPositions(readHistory(folder, onProgress), quote),
+  );
   const positions = all.positions.filter((position) => owner === undefined || position.owner === owner.toLowerCase());
   const result = { ...all, positions };
   if (out !== undefined) {
@@ -32,13 +40,13 @@ export default async function ({ dir, quote, out, ...args }: Arguments<typeof po
 
   const open = positions.filter(({ closedAt }) => closedAt === null).length;
   console.log(
-    `${count(positions.length, "position")} opened in this ${all.fidelity} history, ${open} still open at its end.`,
+    `${counted(positions.length, "position")} opened in this ${all.fidelity} history, ${open} still open at its end.`,
   );
   if (positions.length > 0) console.log(`Values are in ${all.quote}, before gas.\n\n${table(positions, top)}`);
   if (all.earlierBurns > 0)
-    console.log(`\nLeft out: ${count(all.earlierBurns, "burn")} of positions opened before the history begins.`);
+    console.log(`\nLeft out: ${counted(all.earlierBurns, "burn")} of positions opened before the history begins.`);
   if (all.mismatches > 0)
-    console.error(`Warning: ${count(all.mismatches, "event")} did not replay. Run "history verify".`);
+    console.error(`Warning: ${counted(all.mismatches, "event")} did not replay. Run "history verify".`);
   return result;
 }
 
@@ -48,10 +56,10 @@ function table(positions: readonly PastPosition[], top: number): string {
     position.owner?.slice(0, 10) ?? "unknown",
     formatTime(position.openedAt),
     position.closedAt === null ? "open" : formatDuration(position.closedAt - position.openedAt),
-    `${figure(position.lower)} to ${figure(position.upper)}`,
-    ...VALUES.map((name) => figure(position[name])),
+    `${formatNumber(position.lower)} to ${formatNumber(position.upper)}`,
+    ...VALUES.map((name) => formatNumber(position[name])),
   ]);
-  const totals = VALUES.map((name) => figure(positions.reduce((sum, position) => sum + position[name], 0)));
+  const totals = VALUES.map((name) => formatNumber(positions.reduce((sum, position) => sum + position[name], 0)));
   const header = ["Owner", "Opened", "Held", "Range", "Deposit", "Fees", "Imp. loss", "Vs hold", "Profit"];
-  return grid([header, ...rows, [`All ${positions.length}`, "", "", "", ...totals]], 4);
+  return textTable([header, ...rows, [`All ${positions.length}`, "", "", "", ...totals]], "llll").join("\n");
 }

@@ -1,6 +1,5 @@
 import { expect } from "chai";
 import { readDocument } from "../../src/files/document.ts";
-import { withSettingsFile } from "../../src/files/settings.ts";
 import { userErrorOf } from "../support/errors.ts";
 import { ENCODINGS, saved } from "./saved.ts";
 
@@ -35,21 +34,5 @@ describe("readDocument", () => {
     expect(await userErrorOf(() => readDocument(saved("a: 1\nb: 2\na: 3\n")))).to.include("line 3");
     expect(await userErrorOf(() => readDocument(saved('{\n "a": 1\n "b": 2\n}')))).to.match(/line [23] is not valid/);
     expect(await userErrorOf(() => readDocument(saved(" \n")))).to.include("is empty");
-  });
-});
-
-describe("withSettingsFile", () => {
-  const names = ["tickSpacing", "fee", "out", "settings"];
-
-  it("matches keys in any spelling, and lets flags win", () => {
-    const settings = saved("TICK-SPACING: 10\nFee: 500\nout:\n");
-    expect(withSettingsFile({ settings, fee: "3000" }, names)).to.deep.equal({ tickSpacing: 10, fee: "3000" });
-  });
-
-  it("refuses an unknown key, a key given twice and a list", async () => {
-    const refusal = (text) => userErrorOf(() => withSettingsFile({ settings: saved(text) }, names));
-    expect(await refusal("feee: 1")).to.include('"feee" is not one of');
-    expect(await refusal("fee: 1\nFEE: 2")).to.include("sets fee twice");
-    expect(await refusal("- 1")).to.include("keys and values");
   });
 });

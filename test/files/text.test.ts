@@ -16,6 +16,11 @@ describe("readText", () => {
     });
   }
 
+  it("keeps a last character that could have begun a longer one", () => {
+    for (const encoding of ["latin1", "utf8"]) expect(readText(saved(Buffer.from("café", encoding)))).to.equal("café");
+    expect(readText(saved(Buffer.from([0x80, 0x20, 0x93, 0x61, 0x94])))).to.equal("€ “a”");
+  });
+
   it("reads gzip files that were joined, even where the first ends with a chunk", () => {
     const stored = (length) => gzipSync("a".repeat(length), { level: 0 });
     const length = [...Array(80).keys()].map((less) => 65_536 - less).find((size) => stored(size).length === 65_536);

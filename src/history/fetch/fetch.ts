@@ -3,7 +3,7 @@ import { UserError } from "../../errors.ts";
 import { durationValue } from "../../flag-values.ts";
 import type { OnProgress } from "../../progress.ts";
 import type { Address } from "../../tokens.ts";
-import { asFlag, parsedBy, validate } from "../../validate.ts";
+import { asFlag, type Locate, parsedBy, validate } from "../../validate.ts";
 import type { PoolEvent } from "../events.ts";
 import type { PoolFile } from "../pool-file.ts";
 import { completePool, poolFlags } from "../pool-flags.ts";
@@ -54,8 +54,9 @@ export async function fetchHistory(
   source: FetchSource,
   options: FetchOptions,
   onProgress?: OnProgress,
+  locate: Locate = asFlag,
 ): Promise<FetchReport> {
-  const settings = validate(settingsSchema, options, asFlag);
+  const settings = validate(settingsSchema, options, locate);
   const store = new Store(settings.out);
   const node = new Node({
     ...source,
@@ -94,6 +95,12 @@ async function identify(node: Node, source: FetchSource, settings: FetchSettings
   return completePool({ token0: settings.token0, token1: settings.token1 }, { ...facts, start: undefined });
 }
 
+interface Opening {
+  /** Without `start` if the pool was not yet initialised, or if the node cannot say. */
+  readonly pool: PoolFile;
+  readonly isExact: boolean;
+}
+
 class Fetch {
   readonly #node: Node;
   readonly #store: Store;
@@ -103,7 +110,6 @@ class Fetch {
   readonly #notes = new Set<string>();
   #trustedUpTo = Infinity;
   #blocksRead = 0;
-  #longestStretch = 1;
 
   constructor(node: Node, store: Store, pool: PoolFile, onProgress?: OnProgress) {
     this.#node = node;
@@ -119,7 +125,7 @@ class Fetch {
     const checkpoints = await readCheckpoints(node, range);
     const settled = earlier === undefined ? -1 : await lastSettledBlock(node, earlier.record);
     // State comes before logs, since a node that is not an archive keeps it for minutes only.
-    const { pool, isExact } = await this.#withStart(range.from - 1, settled);
+    const opening = await this.#withStart(range.from - 1, settled);
     const end = await this.#readEnd(range.to);
     const kept = earlier && {
       path: earlier.path,
@@ -129,7 +135,10 @@ class Fetch {
     const pieces = await this.#download(range, kept ? [kept] : []);
     if ((await readBlock(node, range.to)).hash !== checkpoints[0]?.hash) throw new ChainChanged(range.to);
 
-    const source = { name: "the fetched history", pool, events: () => eventsIn(pieces, pool.tickSpacing) };
+    const events = () => eventsIn(pieces, this.#pool.tickSpacing);
+    const [first] = events();
+    const { pool, isExact } = await this.#confirmStart(opening, first, range);
+    const source = { name: "the fetched history", pool, events };
     const hole = findHole(source, range, isExact, end);
     if (hole !== undefined) return hole;
     const tally = { events: 0, swaps: 0 };
@@ -142,16 +151,15 @@ class Fetch {
     return { pool, ...range, fidelity, events: tally.events, blocksRead: this.#blocksRead, notes: [...this.#notes] };
   }
 
-  /** Has the blocks from one on read again, in shorter ranges. */
+  /** Has the blocks from one on read again. */
   distrust(hole: Hole, from: number): void {
     this.#notes.add(`Logs were missing in blocks ${hole.from} to ${hole.to}, and were read again.`);
     this.#trustedUpTo = Math.min(this.#trustedUpTo, from - 1);
     this.#store.discardFrom(this.#pool.address, from);
-    this.#logs.limitSpan(this.#longestStretch / 4);
-    this.#longestStretch = 1;
+    this.#logs.suspectLongAnswers();
   }
 
-  async #withStart(block: number, settled: number): Promise<{ pool: PoolFile; isExact: boolean }> {
+  async #withStart(block: number, settled: number): Promise<Opening> {
     const known = this.#store.earlier?.pool.start;
     if (known?.block === block && settled >= block) return { pool: { ...this.#pool, start: known }, isExact: true };
     try {
@@ -164,6 +172,16 @@ class Fetch {
       );
       return { pool: this.#pool, isExact: false };
     }
+  }
+
+  /**
+   * Hardhat has no state in the blocks that `hardhat_mine` skips, and answers there as if the pool did not exist yet.
+   * The pool was the same just before its first event.
+   */
+  async #confirmStart(opening: Opening, first: PoolEvent | undefined, range: BlockRange): Promise<Opening> {
+    if (!opening.isExact || opening.pool.start || first === undefined || first.type === "initialize") return opening;
+    const { pool, isExact } = await this.#withStart(first.block - 1, -1);
+    return { pool: { ...pool, start: pool.start && { ...pool.start, block: range.from - 1 } }, isExact };
   }
 
   async #readEnd(block: number): Promise<ChainHead | undefined> {
@@ -195,9 +213,7 @@ class Fetch {
     for (const gap of missing) {
       for await (const stretch of this.#logs.read(gap)) {
         pieces.push(this.#store.keep(address, stretch, await poolEvents(this.#node, stretch.logs)));
-        const length = stretch.to - stretch.from + 1;
-        this.#blocksRead += length;
-        this.#longestStretch = Math.max(this.#longestStretch, length);
+        this.#blocksRead += stretch.to - stretch.from + 1;
         this.#onProgress?.(this.#blocksRead - before, total);
       }
     }

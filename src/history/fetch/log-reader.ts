@@ -39,7 +39,8 @@ export class LogReader {
   readonly #node: Node;
   readonly #filter: LogFilter;
   #span = FIRST_SPAN;
-  #longest = LONGEST_SPAN;
+  #mostLogs = 0;
+  #suspectCount = Infinity;
   #growth = 2;
 
   constructor(node: Node, filter: LogFilter) {
@@ -47,27 +48,34 @@ export class LogReader {
     this.#filter = filter;
   }
 
-  /** Asks for no more than this from now on: some nodes cut a long answer short, and say nothing. */
-  limitSpan(blocks: number): void {
-    this.#longest = Math.max(1, Math.min(this.#longest, Math.floor(blocks)));
+  /** Some nodes cut an answer short and say nothing. From now on, one as long as the longest yet counts as refused. */
+  suspectLongAnswers(): void {
+    if (this.#suspectCount === Infinity && this.#mostLogs > 1) this.#suspectCount = this.#mostLogs;
   }
 
   /** Throws `ChainChanged` if a reorg shows while it reads. */
   async *read(range: BlockRange): AsyncGenerator<Stretch, void> {
     for (let from = range.from; from <= range.to; ) {
-      const to = Math.min(range.to, from + Math.min(this.#span, this.#longest) - 1);
+      const to = Math.min(range.to, from + Math.min(this.#span, LONGEST_SPAN) - 1);
       const { hash } = await readBlock(this.#node, to);
-      const filter = { ...this.#filter, fromBlock: numberToHex(from), toBlock: numberToHex(to) };
-      const logs =
-        from === to
-          ? await this.#node.ask<RawLog[] | null>("eth_getLogs", filter)
-          : await this.#node.askOrShrink<RawLog[] | null>({ method: "eth_getLogs", params: [filter] });
-      if (logs === null) throw new ChainChanged(to);
+      const logs = await this.#ask(from, to);
       this.#adapt(to - from + 1, logs?.length);
       if (logs === undefined) continue;
       yield { from, to, hash, logs: await this.#timed(logs, { from, to }) };
       from = to + 1;
     }
+  }
+
+  /** Undefined if the range must be shorter. */
+  async #ask(from: number, to: number): Promise<RawLog[] | undefined> {
+    const filter = { ...this.#filter, fromBlock: numberToHex(from), toBlock: numberToHex(to) };
+    const logs =
+      from === to
+        ? await this.#node.ask<RawLog[] | null>("eth_getLogs", filter)
+        : await this.#node.askOrShrink<RawLog[] | null>({ method: "eth_getLogs", params: [filter] });
+    if (logs === null) throw new ChainChanged(to);
+    this.#mostLogs = Math.max(this.#mostLogs, logs?.length ?? 0);
+    return from < to && (logs?.length ?? 0) >= this.#suspectCount ? undefined : logs;
   }
 
   /** @param count Undefined after a refusal. Any range that the refusal suggests is ignored, as some suggest the same. */

@@ -3,7 +3,7 @@ import { UserError } from "../../errors.ts";
 import { durationValue, numberValue, timeValue } from "../../flag-values.ts";
 import { Random } from "../../math/random.ts";
 import { DAY } from "../../time.ts";
-import { asFlag, validate } from "../../validate.ts";
+import { asFlag, type Locate, validate } from "../../validate.ts";
 import type { PoolEvent } from "../events.ts";
 import { poolNamed } from "../known-pools.ts";
 import type { PoolFile } from "../pool-file.ts";
@@ -60,11 +60,17 @@ export function generateHistory({ pool: given, path, ...options }: GenerateOptio
   return { pool, events: { [Symbol.iterator]: () => marketEvents(checked(prices()), open) } };
 }
 
-export function generatorSettings(options: z.input<typeof settingsSchema>): z.output<typeof settingsSchema> {
-  const settings = validate(settingsSchema, options, asFlag);
-  const { duration, step, trades, rebalances } = settings;
+export function generatorSettings(
+  options: z.input<typeof settingsSchema>,
+  locate: Locate = asFlag,
+): z.output<typeof settingsSchema> {
+  const settings = validate(settingsSchema, options, locate);
+  const { from, duration, step, trades, rebalances } = settings;
+  if (from < 0 || from + duration >= 2 ** 32) {
+    throw new UserError(`A pool's clock runs from 1970 to 2106. Change ${locate("from")} or ${locate("duration")}.`);
+  }
   if (duration / step + (duration / DAY) * (2 * trades + 3 * rebalances) > MOST_EVENTS) {
-    throw new UserError("That could make over 200 million events. Shorten --duration, or ask for fewer --trades.");
+    throw new UserError(`That could make over 200 million events. Lower ${locate("duration")} or ${locate("trades")}.`);
   }
   return settings;
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { OnProgress } from "../../progress.ts";
-import { asFlag, validate } from "../../validate.ts";
+import { asFlag, type Locate, validate } from "../../validate.ts";
 import type { PoolEvent } from "../events.ts";
 import type { PoolFile } from "../pool-file.ts";
 import { completePool, type PoolFlags, poolFlags, statedFacts } from "../pool-flags.ts";
@@ -18,10 +18,15 @@ export interface Generated {
 }
 
 /** Generates a history into a folder, from the flags of `history generate`. */
-export function writeGenerated(flags: Readonly<Record<string, unknown>>, onProgress?: OnProgress): Generated {
-  const { out, ...checked } = validate(flagsSchema, flags, asFlag);
+export function writeGenerated(
+  flags: Readonly<Record<string, unknown>>,
+  onProgress?: OnProgress,
+  locate: Locate = asFlag,
+): Generated {
+  const { out, ...checked } = validate(flagsSchema, flags, locate);
   const settings = generatorSettings(
     Object.fromEntries(Object.entries(checked).filter(([key]) => !(key in poolFlags))),
+    locate,
   );
   const { pool, events } = generateHistory({ ...settings, pool: poolToImitate(checked) });
   const { from, duration } = settings;

@@ -1,7 +1,7 @@
 import { UserError } from "../../errors.ts";
 import { checkFolder } from "../../files/write.ts";
 import type { OnProgress } from "../../progress.ts";
-import { asFlag, validate } from "../../validate.ts";
+import { asFlag, type Locate, validate } from "../../validate.ts";
 import { identifyPool } from "./identify-pool.ts";
 import { importBars } from "./import-bars.ts";
 import { importEvents } from "./import-events.ts";
@@ -13,8 +13,9 @@ export async function importHistory(
   paths: readonly string[],
   options: ImportOptions,
   onProgress?: OnProgress,
+  locate: Locate = asFlag,
 ): Promise<ImportReport> {
-  const settings = validate(importSettingsSchema, options, asFlag);
+  const settings = validate(importSettingsSchema, options, locate);
   checkFolder(settings.out, ["pool.json", "events.csv"]);
   const inputs: Input[] = [];
   for (const path of paths) inputs.push(await openInput(path, settings.columns));

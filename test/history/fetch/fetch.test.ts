@@ -67,6 +67,9 @@ describe("history fetch", () => {
     await chain.send(chain.admin, { to: factory, data: create });
     await chain.send(chain.admin, { to: factory, data: create.replace(/0bb8$/, "01f4") });
     pool = poolAt(chain, "0x88e6A0c2dDD26FEEb64F039a2c41296FcB3f5640", abi);
+    const viem = dirname(createRequire(import.meta.url).resolve("viem/package.json"));
+    const { multicall3Bytecode } = await import(pathToFileURL(join(viem, "_esm/constants/contracts.js")));
+    await deployAt(chain, MULTICALL, { abi: [], bytecode: multicall3Bytecode });
     await pool.open();
     await pool.send("setFeeProtocol", [4, 4], chain.admin);
     await pool.trade(4, 1);
@@ -134,19 +137,14 @@ describe("history fetch", () => {
     expect(await fetchFrom([node.url], options)).to.include({ from: from + 100, to: from + 1000 });
   });
 
-  it("reads ticks through Multicall3 where there is one", () =>
-    onBranch(async () => {
-      const viem = dirname(createRequire(import.meta.url).resolve("viem/package.json"));
-      const { multicall3Bytecode } = await import(pathToFileURL(join(viem, "_esm/constants/contracts.js")));
-      await deployAt(node.chain, MULTICALL, { abi: [], bytecode: multicall3Bytecode });
-      await node.chain.request("evm_mine");
-      const start = (await head()) + 1;
-      await pool.trade(1, 5);
-      const counter = await proxy();
-      const fetched = await fetchFrom([counter.url], { from: start, to: "latest" });
-      expect(fetched.pool.start.ticks).to.deep.equal(verifyOnModel(readHistory(clean.out)).end.ticks);
-      expect(counter.calls.filter(({ method }) => method === "eth_call").length).to.be.lessThan(25);
-    }));
+  it("reads ticks in a few calls to Multicall3, or else in batches", async () => {
+    const noMulticall = on("eth_getCode", () => ({ result: "0x" }));
+    let requests = 0;
+    const [through, batched] = [await proxy(), await proxy({ onCall: noMulticall, onRequest: () => void requests++ })];
+    for (const { url } of [through, batched]) expect((await fetchFrom([url])).files).to.deep.equal(reference);
+    expect(through.calls.filter(({ method }) => method === "eth_call").length).to.be.lessThan(25);
+    expect(requests).to.be.lessThan(batched.calls.length / 10);
+  });
 
   describe("gives the same bytes", () => {
     const capBlocks = (most, refusal) =>
