@@ -28,6 +28,7 @@ const TRANSFER_EVENTS = { supply: "Supply", withdraw: "Withdraw", borrow: "Borro
 
 const errorsAbi = parseAbi([
   ...Object.keys(REASONS).map((name) => `error ${name}()`),
+  "error UserHasAssetWithZeroLtv()",
   "error ERC20InsufficientBalance(address sender, uint256 balance, uint256 needed)",
 ]);
 
