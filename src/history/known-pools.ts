@@ -45,13 +45,22 @@ export function requireKnownToken(chainId: number, text: string): KnownToken {
 /** The known pool at an address, on the first chain that has one there. */
 export function poolAt(address: string, chainId?: number): PoolFile | undefined {
   for (const id of chainId === undefined ? NETWORKS.map((network) => network.chainId) : [chainId]) {
-    const tokens = knownTokens(id);
-    const pairs = tokens.flatMap((a, index) => tokens.slice(index + 1).map((b) => [a, b] as const));
-    const pools = pairs.flatMap(([a, b]) => Object.keys(TICK_SPACINGS).map((fee) => poolOf(id, a, b, Number(fee))));
-    const found = pools.find((pool) => pool?.address.toLowerCase() === address.toLowerCase());
+    const found = knownPools(id).find((pool) => pool.address.toLowerCase() === address.toLowerCase());
     if (found !== undefined) return found;
   }
   return undefined;
+}
+
+const poolsByChain = new Map<number, PoolFile[]>();
+
+function knownPools(chainId: number): PoolFile[] {
+  const tokens = knownTokens(chainId);
+  const pairs = tokens.flatMap((a, index) => tokens.slice(index + 1).map((b) => [a, b] as const));
+  const fees = Object.keys(TICK_SPACINGS).map(Number);
+  const pools =
+    poolsByChain.get(chainId) ?? pairs.flatMap(([a, b]) => fees.flatMap((fee) => poolOf(chainId, a, b, fee) ?? []));
+  poolsByChain.set(chainId, pools);
+  return pools;
 }
 
 /** Where Uniswap's factory on a chain puts the pool of two sorted tokens. */

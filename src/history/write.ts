@@ -25,9 +25,5 @@ export function* eventLines(events: Iterable<PoolEvent>): Generator<string, void
 /** A row of `events.csv` from its `type` on. */
 export function eventCells(event: PoolEvent): string {
   const { amount0, amount1, sqrtPriceX96, liquidity, tick, tickLower, tickUpper, owner, gasPrice }: Cells = event;
-  return (
-    `${event.type},${amount0 ?? ""},${amount1 ?? ""},` +
-    `${sqrtPriceX96 ?? ""},${liquidity ?? ""},${tick ?? ""},${tickLower ?? ""},${tickUpper ?? ""},` +
-    `${owner ?? ""},${gasPrice ?? ""}`
-  );
+  return [event.type, amount0, amount1, sqrtPriceX96, liquidity, tick, tickLower, tickUpper, owner, gasPrice].join();
 }

@@ -1,9 +1,11 @@
 // CSV, Parquet and JSON logs, all seen as rows of text cells, so that one set of parsers reads them.
+import zlib from "node:zlib";
 import { JSONParser } from "@streamparser/json";
 import { messageOf, UserError } from "../../errors.ts";
 import { byteChunks, fileSize, type OnBytes } from "../../files/bytes.ts";
 import { Columns } from "../../files/columns.ts";
 import { Conventions } from "../../files/conventions.ts";
+import { columnKey } from "../../files/header.ts";
 import { Row } from "../../files/row.ts";
 import { openTable, type Table } from "../../files/table.ts";
 import { textChunks } from "../../files/text.ts";
@@ -21,7 +23,7 @@ export interface Sheet {
 /** Tells the kind of file from its first bytes. */
 export async function openSheet(path: string, expectedNames: readonly string[]): Promise<Sheet> {
   const [bytes] = byteChunks(path);
-  if (bytes?.toString("latin1", 0, 4) === "PAR1") return parquetSheet(path);
+  if (bytes?.toString("latin1", 0, 4) === "PAR1") return parquetSheet(path, expectedNames);
   const [text = ""] = textChunks(path);
   if (/^\s*(\{\s*"|\[\s*[[{\]])/.test(text)) return jsonLogSheet(path);
   const table = openTable(path, expectedNames);
@@ -36,29 +38,38 @@ export async function firstRows(sheet: Sheet, count: number): Promise<Row[]> {
   return rows;
 }
 
-async function parquetSheet(path: string): Promise<Sheet> {
-  const [parquet, { compressors }] = await Promise.all([import("hyparquet"), import("hyparquet-compressors")]);
+/** These columns are most of a Parquet file, and play no part in a history. */
+const BULKY_COLUMN = /hash$|^(recipient|fromaddress|toaddress|gasused|l1fee)$/;
+
+async function parquetSheet(path: string, expectedNames: readonly string[]): Promise<Sheet> {
+  const [parquet, codecs] = await Promise.all([import("hyparquet"), import("hyparquet-compressors")]);
+  // Node has had its own zstd since 22.15, and it is several times as fast.
+  const compressors = { ...codecs.compressors, ...("zstdDecompressSync" in zlib && { ZSTD: unzstd }) };
   const damaged = (error: unknown): never => {
     throw new UserError(`${path} is a damaged or incomplete Parquet file (${messageOf(error)}). Get it again.`);
   };
   const file = await parquet.asyncBufferFromFile(path);
   const metadata = await parquet.parquetMetadataAsync(file).catch(damaged);
   const names = parquet.parquetSchema(metadata).children.map(({ element }) => element.name);
+  const expected = new Set(expectedNames.map(columnKey));
+  const columns = names.filter((name) => expected.has(columnKey(name)) || !BULKY_COLUMN.test(columnKey(name)));
   const conventions = new Conventions(path, ",", () => [], "row");
 
   async function* batches(onBytes?: OnBytes): AsyncGenerator<Iterable<Row>, void> {
     let rowStart = 0;
     for (const group of metadata.row_groups) {
       const rowEnd = rowStart + Number(group.num_rows);
-      const records = await parquet
-        .parquetReadObjects({ file, metadata, compressors, rowStart, rowEnd })
-        .catch(damaged);
-      yield rowsOf(records, names, conventions, rowStart);
-      onBytes?.((fileSize(path) * records.length) / Number(metadata.num_rows));
+      const reading = parquet.parquetReadObjects({ file, metadata, compressors, columns, rowStart, rowEnd });
+      yield rowsOf(await reading.catch(damaged), names, conventions, rowStart);
+      onBytes?.((fileSize(path) * (rowEnd - rowStart)) / Number(metadata.num_rows));
       rowStart = rowEnd;
     }
   }
   return { header: new Columns(path, names), unit: "row", batches };
+}
+
+function unzstd(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(zlib.zstdDecompressSync(bytes));
 }
 
 const LOG_FIELDS = ["address", "blockNumber", "logIndex", "blockTimestamp", "topics", "data", "removed", "gasPrice"];

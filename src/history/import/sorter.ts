@@ -18,7 +18,7 @@ export interface SortedRow {
   readonly cells: string;
 }
 
-const RUN_ROWS = 100_000;
+const RUN_ROWS = 50_000;
 
 function compare(a: SortedRow, b: SortedRow): number {
   return a.block - b.block || a.logIndex - b.logIndex || a.source - b.source || a.line - b.line;

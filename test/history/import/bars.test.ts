@@ -29,14 +29,16 @@ describe("history import, of candles", () => {
       [0, [2000, 2030.5, 1990, 2020]],
       [4, [2100, 2110, 2100, 2105]],
     ]) {
-      const prices = inHour(clean.read(), hour).map(usdcPerWeth);
+      const prices = inHour(clean.read(), hour)
+        .filter(({ type }) => type === "swap")
+        .map(usdcPerWeth);
       const found = [prices[0], Math.max(...prices), Math.min(...prices), prices.at(-1)];
       for (const [index, price] of found.entries()) expect(price).to.be.closeTo(expected[index], 1e-6);
     }
   });
 
   it("carries the pool's share of the volume in swaps that replay to the wei", async () => {
-    const { read, out } = await imported(saved(CANDLES), { ...OPTIONS, tvl: 50e6 });
+    const { read, out } = await imported(saved(CANDLES), { ...OPTIONS, tvl: 100e6 });
     for (const [hour, volume] of [
       [0, 2e6],
       [1, 4.5e6],

@@ -196,15 +196,13 @@ describe("history import, of events", () => {
     });
 
     it("reads a subgraph's swaps: newest first, in whole tokens, with no blocks", async () => {
-      const rows = swaps
-        .toReversed()
-        .map((e) => ({
-          timestamp: e.timestamp,
-          amount0: formatUnits(e.amount0, 6),
-          amount1: formatUnits(e.amount1, 18),
-          sqrtPriceX96: e.sqrtPriceX96,
-          liquidity: e.liquidity,
-        }));
+      const rows = swaps.toReversed().map((e) => ({
+        timestamp: e.timestamp,
+        amount0: formatUnits(e.amount0, 6),
+        amount1: formatUnits(e.amount1, 18),
+        sqrtPriceX96: e.sqrtPriceX96,
+        liquidity: e.liquidity,
+      }));
       const result = await imported(csvOf(rows), named);
       expect(essence(result.read())).to.deep.equal(essence(swaps));
       expect(result.read().map(({ block }) => block - 1)).to.deep.equal(
