@@ -5,11 +5,17 @@ import type { StrategyRunner } from "../strategy/runner.ts";
 import { positionsIn, type Sight } from "../strategy/snapshot.ts";
 import type { Prices } from "../tokens.ts";
 import type { Clock } from "./clock.ts";
+import { IdleInterest } from "./idle-interest.ts";
 import { inTradingOrder } from "./planning.ts";
 import type { Recorder } from "./recorder.ts";
 import { type Order, Trader, type TraderSettings } from "./trader.ts";
 import { type Trigger, Triggers } from "./triggers.ts";
 import type { Venue } from "./venue.ts";
+
+export interface AccountSettings extends TraderSettings {
+  /** Yearly, by symbol: what the wallet's balances earn. */
+  readonly idleRates?: Readonly<Record<string, number>> | undefined;
+}
 
 /** One strategy in a run, with its own wallet, triggers and record. */
 export class Account {
@@ -23,18 +29,20 @@ export class Account {
   readonly #clock: Clock;
   readonly #runner: StrategyRunner;
   readonly #triggers: Triggers;
+  readonly #idle: IdleInterest | undefined;
   readonly #exits = new Map<Order, Trigger>();
   #fired: Trigger[] = [];
   #alarms: { protocol: string; rings: Alarm }[] = [];
   #gauges: Gauge[] = [];
 
-  constructor(venue: Venue, clock: Clock, runner: StrategyRunner, recorder: Recorder, settings: TraderSettings) {
+  constructor(venue: Venue, clock: Clock, runner: StrategyRunner, recorder: Recorder, settings: AccountSettings) {
     this.trader = new Trader(venue, clock, settings, (trade, around) => this.#onFinished(trade, around));
     this.recorder = recorder;
     this.#venue = venue;
     this.#clock = clock;
     this.#runner = runner;
     this.#triggers = new Triggers(venue.protocols);
+    this.#idle = settings.idleRates && new IdleInterest(settings.idleRates, clock.now.time);
   }
 
   /** Whether anything of this account's has to be checked between decisions. */
@@ -83,20 +91,28 @@ export class Account {
     await this.#executeUpTo(sight.time);
   }
 
-  /** Executes what is still waiting, and gives the account as it ends. */
-  async finish(): Promise<Sight> {
+  /** Executes what is still waiting, and marks the account as it ends. */
+  async finish(): Promise<void> {
     this.executedAtEnd = this.trader.orders.reduce((count, { trades }) => count + trades.length, 0);
     await this.#executeUpTo(Number.POSITIVE_INFINITY);
     const sight = await this.#mark();
     await this.#venue.checkWallet(this.trader.caller.user, sight.balances);
-    return sight;
   }
 
   async #mark(): Promise<Sight> {
+    if (this.#idle !== undefined) await this.#payInterest(this.#idle);
     const sight = await this.trader.sight();
     for (const gauge of this.#gauges) this.recorder.gauge(gauge, sight);
-    this.recorder.sample(sight, this.trader.gas.cost);
+    this.recorder.sample(sight);
     return sight;
+  }
+
+  async #payInterest(idle: IdleInterest): Promise<void> {
+    const { ledger, caller } = this.trader;
+    idle.accrue(ledger.balances, this.#clock.now.time);
+    const interest = idle.collect();
+    ledger.adjust(interest);
+    await this.#venue.credit(caller.user, interest);
   }
 
   async #executeUpTo(time: number): Promise<void> {
@@ -143,6 +159,7 @@ export class Account {
   #onFinished(trade: Trade, around?: { before: Sight; after: Sight }): void {
     this.recorder.trade(trade, around);
     if (around === undefined) return;
+    this.#idle?.accrue(around.before.balances, around.before.time);
     const [before = [], after = []] = [around.before, around.after].map(
       (sight) => sight.protocols[trade.protocol]?.positions,
     );

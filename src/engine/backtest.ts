@@ -4,7 +4,9 @@ import { openHistory } from "../history/replay/open.ts";
 import type { OnProgress } from "../progress.ts";
 import type { ProtocolSetup } from "../protocols/protocol.ts";
 import type { Strategy } from "../strategy/define.ts";
+import { readStrategy } from "../strategy/load.ts";
 import { loadInputs } from "./inputs.ts";
+import type { MemberInput } from "./portfolio.ts";
 import type { BacktestResult } from "./result.ts";
 import { runBacktest } from "./run.ts";
 import { parseSettings, type SettingsInput } from "./settings.ts";
@@ -12,11 +14,13 @@ import { parseSettings, type SettingsInput } from "./settings.ts";
 type OneOrMore<T> = T | readonly T[];
 
 /** The keys of the `backtest` task's flags. Where a flag takes a path, code may give the thing itself. */
-export type BacktestOptions = Omit<SettingsInput, "history" | "prices" | "strategy"> & {
+export type BacktestOptions = Omit<SettingsInput, "history" | "prices" | "strategy" | "portfolio"> & {
   readonly history?: OneOrMore<string | History>;
   readonly prices?: OneOrMore<string | PriceSeries>;
   /** A built-in strategy's name, a file, or what `defineStrategy` returns. */
-  readonly strategy: string | Strategy;
+  readonly strategy?: string | Strategy;
+  /** In place of `strategy`: several, each with its share of the capital. */
+  readonly portfolio?: string | readonly (Omit<MemberInput, "strategy"> & { readonly strategy: string | Strategy })[];
   /** Protocols of your own. */
   readonly protocols?: readonly ProtocolSetup[];
   readonly onProgress?: OnProgress;
@@ -24,16 +28,21 @@ export type BacktestOptions = Omit<SettingsInput, "history" | "prices" | "strate
 
 /** Runs a backtest, and gives what `result.json` would hold. Bad input throws `UserError`. */
 export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
-  const { history = [], prices = [], strategy, protocols, onProgress, ...rest } = options;
+  const { history = [], prices = [], strategy, portfolio, protocols, onProgress, ...rest } = options;
   const [histories, series] = [[history].flat(), [prices].flat()];
   const seriesName = (each: string | PriceSeries, index: number): string =>
     typeof each === "string" ? each : `price series ${index + 1}`;
+  const members = typeof portfolio === "string" ? undefined : portfolio;
   const settings = parseSettings({
     ...rest,
     history: histories.map((each) => (each instanceof History ? each.name : each)),
     prices: series.map(seriesName),
-    strategy: typeof strategy === "object" ? "the strategy" : strategy,
+    strategy: nameOf(strategy),
+    portfolio: members?.map((member) => ({ ...member, strategy: nameOf(member.strategy) })) ?? portfolio,
   });
+  const sources = members?.map((member) =>
+    typeof member.strategy === "object" ? member.strategy : readStrategy(member.strategy),
+  );
   const inputs = await loadInputs(settings, {
     histories: histories.map((each) => (each instanceof History ? each : openHistory(each))),
     series: series.map((each, index) => ({
@@ -41,7 +50,12 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
       name: seriesName(each, index),
     })),
     strategy: typeof strategy === "object" ? strategy : undefined,
+    portfolio: sources && (await Promise.all(sources)),
     protocols,
   });
   return runBacktest(settings, inputs, onProgress);
+}
+
+function nameOf(strategy: string | Strategy | undefined): string | undefined {
+  return typeof strategy === "object" ? "the strategy" : strategy;
 }

@@ -1,30 +1,113 @@
-import { isSameAsset } from "../history/known-tokens.ts";
+import { UserError } from "../errors.ts";
+import { isSameAsset, knownToken } from "../history/known-tokens.ts";
 import type { History } from "../history/replay/history.ts";
 import type { GasPaid } from "../ledger/trade.ts";
-import { networkWithChainId } from "../networks.ts";
+import { type Steps, valueAt } from "../metrics/steps.ts";
+import { isDevelopmentChain, NETWORKS, networkWithChainId } from "../networks.ts";
 import type { Moment } from "../protocols/protocol.ts";
+import type { Token } from "../tokens.ts";
 import type { Transaction } from "./bundle.ts";
+import type { CostSettings } from "./cost-settings.ts";
+import { type GasFiles, UNNAMED_NATIVE } from "./gas-files.ts";
 
-/** Prices gas from the history's gas prices, and the native token from the run's own prices. */
+export interface GasInputs {
+  readonly histories: readonly History[];
+  readonly gas?: GasFiles | undefined;
+  /** Multiplies the gas price at each time, wherever it came from, as a stress test's spike does. */
+  readonly gasFactor?: ((time: number) => number) | undefined;
+}
+
+/** Rollups whose gas is paid in ether, and which also charge for posting a transaction's data to Ethereum. */
+const ROLLUPS = new Set([10, 130, 480, 8453, 42_161, 81_457, 421_614, 534_352, 7_777_777]);
+const OTHER_NATIVE_TOKENS: Readonly<Record<number, string>> = { 56: "BNB", 42220: "CELO", 43114: "AVAX" };
+
+/** A transaction's size once compressed: its signature and header, and each of its call's arguments. */
+const [ENVELOPE_BYTES, BYTES_PER_ARGUMENT] = [110, 12];
+const L1_GAS_PER_BYTE = 16;
+
+/** What gas costs at each moment of a run: in the native token, and in the quote token. */
 export class GasPrices {
+  /** Undefined on a chain that is not known. */
+  readonly nativeToken: string | undefined;
+  readonly isRollup: boolean;
+  /** The run's own token that is the native one, wrapped or not. */
+  readonly nativeInRun: string | undefined;
+  /** Those that the user stated. A fixed price is a single step. */
+  readonly stated: Readonly<Record<"gasPrice" | "l1GasPrice" | "nativePrice", Steps | undefined>>;
   readonly #history: History | undefined;
-  readonly #native: string;
+  readonly #factor: GasInputs["gasFactor"];
 
-  constructor(history: History | undefined) {
-    this.#history = history;
-    this.#native = networkWithChainId(history?.pool.chainId ?? 1)?.nativeToken ?? "ETH";
+  constructor(settings: CostSettings, inputs: GasInputs, run: { tokens: readonly Token[]; quote: string }) {
+    const { histories, gas = {}, gasFactor } = inputs;
+    const chainId = histories[0]?.pool.chainId ?? chainOf(run.tokens);
+    this.isRollup = ROLLUPS.has(chainId);
+    const isEther = this.isRollup || isDevelopmentChain(chainId);
+    const native = isEther ? "ETH" : (networkWithChainId(chainId)?.nativeToken ?? OTHER_NATIVE_TOKENS[chainId]);
+    this.nativeToken = native;
+    this.nativeInRun = run.tokens.find(({ symbol }) => isNative(symbol, native))?.symbol;
+    this.stated = {
+      gasPrice: fixed(settings.gasPrice) ?? gas.gasPrice,
+      l1GasPrice: fixed(settings.l1GasPrice) ?? gas.l1GasPrice,
+      nativePrice: fixed(settings.nativePrice) ?? nativeColumn(gas, native, run.quote),
+    };
+    this.#history = histories[0];
+    this.#factor = gasFactor;
+  }
+
+  /** In wei, before any L1 data fee. */
+  priceAt(time: number): number | undefined {
+    const { gasPrice } = this.stated;
+    return gasPrice === undefined ? this.#history?.cursorAt(time).gasPrice : valueAt(gasPrice, time) * 1e9;
   }
 
   /** @param transaction Absent when the question is only what a unit of gas costs. */
-  of(gas: bigint, { time, prices }: Moment, _transaction?: Transaction): GasPaid {
+  of(gas: bigint, { time, prices }: Moment, transaction?: Transaction): GasPaid {
     if (gas === 0n) return { used: gas, fee: 0n, cost: 0 };
-    const gasPrice = this.#history?.cursorAt(time).gasPrice;
-    const fee = gasPrice === undefined ? null : gas * BigInt(gasPrice);
-    const nativePrice = Object.entries(prices).find(([symbol]) => isSameAsset(symbol, this.#native))?.[1];
-    return {
-      used: gas,
-      fee,
-      cost: fee === null || nativePrice === undefined ? null : (Number(fee) / 1e18) * nativePrice,
-    };
+    const price = this.priceAt(time);
+    if (price === undefined) return { used: gas, fee: null, cost: null };
+    const { l1GasPrice, nativePrice } = this.stated;
+    const wei = (amount: number): bigint => BigInt(Math.round(amount * (this.#factor?.(time) ?? 1)));
+    const dataFee = transaction && l1GasPrice ? l1GasOf(transaction) * wei(valueAt(l1GasPrice, time) * 1e9) : 0n;
+    const fee = gas * wei(price) + dataFee;
+    const inQuote = nativePrice ? valueAt(nativePrice, time) : this.nativeInRun ? prices[this.nativeInRun] : undefined;
+    if (fee === 0n) return { used: gas, fee, cost: 0 };
+    return { used: gas, fee, cost: inQuote === undefined ? null : (Number(fee) / 1e18) * inQuote };
   }
+}
+
+function l1GasOf({ action }: Transaction): bigint {
+  const count = (value: unknown): number =>
+    typeof value === "object" && value !== null ? Object.values(value).reduce((sum, each) => sum + count(each), 0) : 1;
+  return BigInt(L1_GAS_PER_BYTE * (ENVELOPE_BYTES + BYTES_PER_ARGUMENT * count(action)));
+}
+
+/** A run with no pool is on the chain that its tokens' addresses belong to. */
+function chainOf(tokens: readonly Token[]): number {
+  const isOn = (chainId: number): boolean => tokens.some(({ address }) => address && knownToken(chainId, address));
+  return NETWORKS.find(({ chainId }) => isOn(chainId))?.chainId ?? 0;
+}
+
+function isNative(symbol: string, native: string | undefined): boolean {
+  if (native === undefined) return false;
+  return [native, `W${native}`, ...(native === "POL" ? ["MATIC"] : [])].some((name) => isSameAsset(symbol, name));
+}
+
+function fixed(setting: number | string | undefined): Steps | undefined {
+  return typeof setting === "number" ? { times: [0], values: [setting] } : undefined;
+}
+
+/** The file is in the quote token, unless it has a column for that token too. */
+function nativeColumn({ nativePrice }: GasFiles, native: string | undefined, quote: string): Steps | undefined {
+  if (nativePrice === undefined) return undefined;
+  const columns = Object.entries(nativePrice.prices);
+  const own = columns.find(([name]) => name === UNNAMED_NATIVE || isNative(name, native));
+  const [, prices] = own ?? (native === undefined && columns.length === 1 ? columns[0] : undefined) ?? [];
+  if (prices === undefined) {
+    const names = columns.map(([name]) => name).join(", ");
+    throw new UserError(`--native-price: the file prices ${names}, and gas is paid in ${native ?? "only one token"}.`);
+  }
+  const unit = columns.find(([name]) => isSameAsset(name, quote))?.[1];
+  const values = prices.map((price, row) => price / (unit?.[row] ?? 1));
+  const first = values.findIndex((value) => value > 0);
+  return { times: nativePrice.times.slice(first), values: values.slice(first) };
 }

@@ -5,6 +5,8 @@ import type { OnProgress } from "../progress.ts";
 import type { ProtocolSetup } from "../protocols/protocol.ts";
 import type { Strategy } from "../strategy/define.ts";
 import { readStrategy, type StrategySource } from "../strategy/load.ts";
+import { loadGasFiles } from "./gas-files.ts";
+import type { GasInputs } from "./gas-prices.ts";
 import { loadProtocolData, type ProtocolData } from "./protocol-list.ts";
 import type { Settings } from "./settings.ts";
 
@@ -14,8 +16,10 @@ export interface NamedSeries extends PriceSeries {
 }
 
 /** Everything that a backtest reads from files. Load it once, and run it with as many settings as you like. */
-export interface Inputs {
+export interface Inputs extends GasInputs {
   readonly strategy: StrategySource | Strategy;
+  /** Each member's strategy, in the order of the settings. `strategy` is then the first. */
+  readonly portfolio?: readonly (StrategySource | Strategy)[] | undefined;
   readonly histories: readonly History[];
   readonly series: readonly NamedSeries[];
   readonly protocolData: ProtocolData;
@@ -29,11 +33,17 @@ export async function loadInputs(
   given: Partial<Inputs> = {},
   onProgress?: OnProgress,
 ): Promise<Inputs> {
+  const members = settings.portfolio;
+  const portfolio =
+    given.portfolio ?? (members && (await Promise.all(members.map((each) => readStrategy(each.strategy)))));
   return {
-    strategy: given.strategy ?? (await readStrategy(settings.strategy)),
+    strategy: given.strategy ?? portfolio?.[0] ?? (await readStrategy(settings.strategy)),
+    portfolio,
     histories: given.histories ?? settings.history.map((folder) => openHistory(folder, onProgress)),
     series: given.series ?? settings.prices.map((name) => ({ name, ...readPriceSeries(name) })),
     protocolData: given.protocolData ?? loadProtocolData(settings),
+    gas: given.gas ?? loadGasFiles(settings),
+    gasFactor: given.gasFactor,
     protocols: given.protocols,
   };
 }

@@ -1,53 +1,133 @@
 import type { Trade } from "../ledger/trade.ts";
+import { type Booking, Books, type WalletChanges } from "../metrics/books.ts";
+import { CURVES, type Reading, type Recording, type StakeSpan, worse, worstOf } from "../metrics/recording.ts";
+import { keyOf, netAmount, priced, type Statement, valueOfStatement } from "../metrics/statement.ts";
 import type { Gauge, Moment } from "../protocols/protocol.ts";
-import { type Sight, valueOfAccount } from "../strategy/snapshot.ts";
-import { type Amounts, type Token, worth } from "../tokens.ts";
+import type { Sight } from "../strategy/snapshot.ts";
+import type { Token } from "../tokens.ts";
+import { type AsJson, type RunRecord, type SampleRecord, sampleRecord, tradeRecord } from "./records.ts";
 
-export interface EquityPoint {
-  /** Unix seconds. */
-  readonly time: number;
-  /** In the quote token, net of gas. */
-  readonly value: number;
-  /** What the starting capital would be worth, left alone. */
-  readonly hold: number;
-  /** The worst of each gauge since the point before. */
-  readonly gauges?: Readonly<Record<string, number>>;
+/** A trade in a result. In a portfolio it names the strategy that made it. */
+export type ResultTrade = AsJson<Trade> & Booking & { readonly strategy?: string };
+
+export interface Recorded extends Recording<ResultTrade> {
+  readonly end: SampleRecord;
 }
 
-/** Keeps what one account's result is made from. */
+/** Turns one account's records into what its result is made from. It keeps a few numbers for each sample. */
 export class Recorder {
-  readonly equity: EquityPoint[] = [];
-  /** Finished trades, in the order that they finished. */
-  readonly trades: Trade[] = [];
-  readonly #capital: Amounts;
   readonly #tokens: readonly Token[];
-  #gauges: Record<string, number> | undefined;
+  readonly #quote: string;
+  readonly #walletChanges: WalletChanges;
+  readonly #columns: Pick<Recorded, "times" | "curves" | "prices" | "exposure" | "readings" | "spans" | "trades">;
+  readonly #openSpans = new Map<string, StakeSpan>();
+  #started: { books: Books; startValue: number; end: SampleRecord } | undefined;
+  #readings: Record<string, Reading> | undefined;
+  #rebalances = 0;
+  #hasWithdrawn = false;
 
-  constructor(capital: Amounts, tokens: readonly Token[]) {
-    this.#capital = capital;
+  constructor(tokens: readonly Token[], quote: string, walletChanges: WalletChanges) {
     this.#tokens = tokens;
+    this.#quote = quote;
+    this.#walletChanges = walletChanges;
+    const assets = tokens.map(({ symbol }) => symbol).filter((symbol) => symbol !== quote);
+    this.#columns = {
+      ...{ times: [], readings: [], spans: [], trades: [] },
+      ...{ curves: emptyColumns(CURVES), prices: emptyColumns(assets), exposure: emptyColumns(assets) },
+    };
+  }
+
+  get recorded(): Recorded {
+    const { books, startValue, end } = this.#state();
+    for (const span of this.#openSpans.values()) span.to = books.last.time;
+    return {
+      ...this.#columns,
+      totals: books.totals,
+      startValue,
+      unrealised: books.unrealised,
+      endAmounts: Object.fromEntries(this.#tokens.map(({ symbol }) => [symbol, netAmount(books.last, symbol)])),
+      rebalances: this.#rebalances,
+      end,
+    };
   }
 
   /** A later sample at the same time replaces the earlier one. */
-  sample(sight: Sight, gasCost: number): void {
-    const { time, prices } = sight;
-    const replaced = this.equity.at(-1)?.time === time ? this.equity.pop() : undefined;
-    if (replaced?.gauges !== undefined) this.#gauges = { ...this.#gauges, ...replaced.gauges };
-    const value = valueOfAccount(sight, this.#tokens) - gasCost;
-    const hold = worth(this.#capital, prices, this.#tokens);
-    this.equity.push({ time, value, hold, ...(this.#gauges && { gauges: this.#gauges }) });
-    this.#gauges = undefined;
+  sample(sight: Sight): void {
+    this.add(sampleRecord(sight, this.#tokens, this.#readings));
+    this.#readings = undefined;
   }
 
+  /** Keeps the gauge's worst reading for the next sample. */
   gauge(gauge: Gauge, moment: Moment): void {
-    const { name, worst } = gauge;
     const value = gauge.read(moment);
-    this.#gauges ??= {};
-    this.#gauges[name] = (worst === "lowest" ? Math.min : Math.max)(value, this.#gauges[name] ?? value);
+    if (!Number.isFinite(value)) return;
+    this.#readings ??= {};
+    this.#readings[gauge.name] = worse(this.#readings[gauge.name], { worst: gauge.worst, value });
   }
 
-  /** @param _around The account just before and just after, if the trade succeeded. */
-  trade(trade: Trade, _around?: { before: Sight; after: Sight }): void {
-    this.trades.push(trade);
+  /** @param around The account just before and just after, if the trade succeeded. */
+  trade(trade: Trade, around?: { before: Sight; after: Sight }): void {
+    this.add(tradeRecord(trade, around, this.#tokens));
   }
+
+  /** The first record is a sample, and what it holds is the starting capital. */
+  add(record: RunRecord): void {
+    if (record.kind === "sample") {
+      this.#started ??= {
+        books: new Books(record, this.#quote, this.#walletChanges),
+        startValue: valueOfStatement(record),
+        end: record,
+      };
+      this.#started.end = record;
+      this.#started.books.moveTo(record);
+      this.#addRow(record);
+    } else this.#columns.trades.push({ ...record.trade, ...this.#state().books.trade(record) });
+    this.#followStakes(this.#state().books.last);
+  }
+
+  #state(): { books: Books; startValue: number; end: SampleRecord } {
+    if (this.#started === undefined) throw new Error("A run's first record must be a sample");
+    return this.#started;
+  }
+
+  #addRow(sample: SampleRecord): void {
+    const { times, curves, prices, exposure, readings } = this.#columns;
+    const { terms, capital } = this.#state().books.totals;
+    const row = times.at(-1) === sample.time ? times.length - 1 : times.length;
+    times[row] = sample.time;
+    readings[row] = worstOf(readings[row], sample.gauges);
+    curves.value[row] = valueOfStatement(sample) - terms.of("gas");
+    curves.debts[row] = sample.positions.reduce((sum, { debts = {} }) => sum + priced(debts, sample.prices), 0);
+    for (const term of ["deposits", "fees", "carry", "impermanentLoss"] as const) curves[term][row] = terms.of(term);
+    let hold = capital.of(this.#quote);
+    for (const symbol in prices) {
+      const price = sample.prices[symbol] as number;
+      (prices[symbol] as number[])[row] = price;
+      (exposure[symbol] as number[])[row] = netAmount(sample, symbol) * price;
+      hold += capital.of(symbol) * price;
+    }
+    curves.hold[row] = hold;
+  }
+
+  #followStakes({ time, positions }: Statement): void {
+    const stakes = new Map(positions.flatMap((each) => (each.stake?.liquidity ? [[keyOf(each), each.stake]] : [])));
+    const isNewRange = [...stakes.keys()].some((key) => !this.#openSpans.has(key));
+    for (const [key, span] of this.#openSpans) {
+      if (stakes.get(key)?.liquidity === span.liquidity) continue;
+      span.to = time;
+      this.#openSpans.delete(key);
+      this.#hasWithdrawn ||= !stakes.has(key);
+    }
+    if (isNewRange && this.#hasWithdrawn) [this.#rebalances, this.#hasWithdrawn] = [this.#rebalances + 1, false];
+    for (const [key, stake] of stakes) {
+      if (this.#openSpans.has(key)) continue;
+      const span = { ...stake, from: time, to: time };
+      this.#openSpans.set(key, span);
+      this.#columns.spans.push(span);
+    }
+  }
+}
+
+function emptyColumns<Name extends string>(names: readonly Name[]): Record<Name, number[]> {
+  return Object.fromEntries(names.map((name): [Name, number[]] => [name, []])) as Record<Name, number[]>;
 }

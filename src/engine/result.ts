@@ -1,87 +1,126 @@
-import { createHash } from "node:crypto";
-import { toCompactJson } from "../files/json.ts";
 import type { Fidelity } from "../history/pool-file.ts";
-import { type PositionRecord, positionRecords } from "../ledger/liquidity-positions.ts";
-import type { Trade } from "../ledger/trade.ts";
-import { type Metrics, metricsOf } from "../metrics/metrics.ts";
-import { describePool, UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
-import type { UniswapPosition } from "../protocols/uniswap-v3/views.ts";
-import type { Token } from "../tokens.ts";
+import { depthOf } from "../metrics/chart-data.ts";
+import { describePool } from "../protocols/uniswap-v3/pools.ts";
+import type { Account } from "./account.ts";
 import { formatCapital } from "./capital.ts";
-import type { Inputs } from "./inputs.ts";
-import type { EquityPoint } from "./recorder.ts";
-import type { Finished } from "./run.ts";
-import type { Scope } from "./scope.ts";
-import type { Settings, SettingsInput } from "./settings.ts";
-import type { EngineName } from "./venue.ts";
-
-export const RESULT_FORMAT = 1;
-
-/** As it is in a file: each bigint is a decimal string. */
-export type AsJson<T> = T extends bigint ? string : T extends object ? { [Key in keyof T]: AsJson<T[Key]> } : T;
+import { configHashOf } from "./config-hash.ts";
+import { ACCURACY, type Parameter, parametersOf } from "./parameters.ts";
+import { type DataQuality, refuseUnlessSound } from "./preflight.ts";
+import type { Prepared } from "./prepare.ts";
+import type { Recorded } from "./recorder.ts";
+import { asJson } from "./records.ts";
+import { type Outcome, outcomeOf, RESULT_FORMAT, type RunResult } from "./run-result.ts";
+import type { SettingsInput } from "./settings.ts";
+import type { EngineName, Venue } from "./venue.ts";
 
 /** What `result.json` holds. The same inputs always give the same result. */
-export interface BacktestResult {
-  readonly format: typeof RESULT_FORMAT;
-  /** SHA-256 over the settings, the strategy's source and the data's content. Paths do not count. */
-  readonly configHash: string;
-  /** With every default filled in. They can be given to `backtest` again. */
+export interface BacktestResult extends RunResult {
+  /** With the defaults filled in. They can be given to `backtest` again. */
   readonly settings: SettingsInput;
   readonly engine: EngineName;
   /** That of the least faithful history. A run on price series alone counts as `bars`. */
   readonly fidelity: Fidelity;
-  readonly warnings: readonly string[];
-  /** With `--engine both`. A run whose engines differ has no result. */
-  readonly proof?: { readonly matched: true; readonly comparisons: number };
-  readonly quote: string;
-  readonly tokens: readonly Token[];
-  /** The final wallet, in smallest units. */
-  readonly balances: Readonly<Record<string, string>>;
-  readonly positions: readonly AsJson<PositionRecord>[];
-  readonly trades: readonly AsJson<Trade>[];
+  /** What to expect of a result at that fidelity. */
+  readonly accuracy: string;
+  readonly dataQuality: DataQuality;
+  /** The warnings that are about a stand-in for missing data. `--strict` allows none. */
+  readonly fallbacks: readonly string[];
+  readonly parameters: readonly Parameter[];
+  readonly modelledOnly: readonly string[];
   /** Trades that were still waiting for their block when the run ended, and were executed then. */
   readonly executedAtEnd: number;
-  readonly equity: readonly EquityPoint[];
-  readonly metrics: Metrics;
+  /** Decisions that were passed over because earlier trades were still waiting. */
+  readonly skippedDecisions: number;
+}
+
+export interface Finished {
+  readonly venue: Venue;
+  /** One for each member, in order. */
+  readonly accounts: readonly Account[];
 }
 
 const FIDELITIES: readonly Fidelity[] = ["synthetic", "bars", "inferred", "exact"];
+/** With more of a pool than this, the strategy would have changed what other people did. */
+const LARGE_POOL_SHARE = 0.1;
 
-export function resultOf(
-  settings: Settings,
-  inputs: Inputs,
-  scope: Scope,
-  { venue, accounts }: Finished,
-): BacktestResult {
-  const { member, account, end } = accounts[0] as Finished["accounts"][number];
-  const { tokens, quote } = scope;
-  const { equity, trades } = account.recorder;
-  const pools = inputs.histories.map(({ pool }) => describePool(pool, quote));
-  const open = (end.protocols[UNISWAP_V3]?.positions ?? []) as readonly UniswapPosition[];
-  const filledIn = { ...settings, params: member.params, capital: formatCapital(scope.capital, tokens), quote };
-  const { history: _history, prices: _prices, strategy: _strategy, ...hashed } = filledIn;
-  const contents = [member.loaded.hash, ...scope.setups.map(({ contentHash }) => contentHash)];
+export function resultOf(prepared: Prepared, { venue, accounts }: Finished, withCharts: boolean): BacktestResult {
+  const { settings, inputs, scope, members, quality } = prepared;
+  const outcome = outcomeOfAccounts(prepared, accounts, withCharts);
+  const findings = prepared.findings.filter(
+    ({ check, onlyIfUnpriced }) => check !== "gas" || outcome.gas[onlyIfUnpriced ? "unpriced" : "transactions"] > 0,
+  );
+  if (settings.strict) refuseUnlessSound(quality, findings);
+  const fidelity = FIDELITIES.find((each) => inputs.histories.some((history) => history.fidelity === each)) ?? "bars";
+  const executedAtEnd = accounts.reduce((sum, account) => sum + account.executedAtEnd, 0);
+  const skippedDecisions = accounts.reduce((sum, account) => sum + account.skippedDecisions, 0);
   return {
     format: RESULT_FORMAT,
-    configHash: createHash("sha256")
-      .update(toCompactJson([hashed, contents]))
-      .digest("hex"),
-    settings: asJson(filledIn) as SettingsInput,
+    configHash: configHashOf(prepared),
+    strategy: members.map(({ name }) => name).join(" + "),
+    settings: settingsToRunAgain(prepared),
     engine: settings.engine,
-    fidelity: FIDELITIES.find((each) => inputs.histories.some(({ fidelity }) => fidelity === each)) ?? "bars",
-    warnings: scope.setups.flatMap((setup) => setup.warnings ?? []),
+    fidelity,
+    accuracy: ACCURACY[fidelity],
+    warnings: [
+      ...findings.map(({ message }) => message),
+      ...scope.setups.flatMap((setup) => setup.warnings ?? []),
+      ...runWarnings(outcome, executedAtEnd, skippedDecisions),
+    ],
+    fallbacks: findings.filter(({ isFallback }) => isFallback).map(({ message }) => message),
     ...(venue.proof && { proof: { matched: true, comparisons: venue.proof.comparisons } }),
-    quote,
-    tokens,
-    balances: Object.fromEntries(tokens.map(({ symbol }) => [symbol, String(end.balances[symbol] ?? 0n)])),
-    positions: asJson(positionRecords(pools, trades, open)),
-    trades: asJson(trades),
-    executedAtEnd: account.executedAtEnd,
-    equity,
-    metrics: metricsOf(equity),
+    modelledOnly: venue.modelledOnly,
+    dataQuality: quality,
+    parameters: parametersOf(prepared, outcome.benchmark),
+    executedAtEnd,
+    skippedDecisions,
+    ...outcome,
   };
 }
 
-function asJson<T>(value: T): AsJson<T> {
-  return JSON.parse(toCompactJson(value));
+function outcomeOfAccounts(prepared: Prepared, accounts: readonly Account[], withCharts: boolean): Outcome {
+  const { settings, inputs, scope, members } = prepared;
+  const pools = inputs.histories.map((history) => ({
+    ...describePool(history.pool, scope.quote),
+    history,
+    pathFrom: (time: number) => history.cursorAt(time),
+  }));
+  const recordings = accounts.map(({ recorder }) => recorder.recorded);
+  const named = members.map(({ name, share }, index) => ({ name, share, recorded: recordings[index] as Recorded }));
+  const setting = { ...scope, pools, riskFreeRate: settings.riskFreeRate, withCharts };
+  const outcome = outcomeOf(settings.portfolio ? named : (recordings[0] as Recorded), setting);
+  if (outcome.charts === undefined) return outcome;
+  const stakes = recordings.flatMap(({ end }) => end.positions.flatMap(({ stake }) => stake ?? []));
+  const depth = pools.map((pool) =>
+    depthOf(
+      pool,
+      pool.history.poolAt(scope.to),
+      stakes.filter((stake) => stake.pool === pool.id),
+    ),
+  );
+  return { ...outcome, charts: { ...outcome.charts, depth } };
+}
+
+function settingsToRunAgain({ settings, scope, members }: Prepared): SettingsInput {
+  const { given: _given, ...stated } = settings;
+  const params = settings.portfolio ? {} : members[0]?.params;
+  const filledIn = { ...stated, params, capital: formatCapital(scope.capital, scope.tokens), quote: scope.quote };
+  return asJson(filledIn) as SettingsInput;
+}
+
+function runWarnings({ metrics, trades }: Outcome, executedAtEnd: number, skippedDecisions: number): string[] {
+  const share = metrics.peakPoolShare ?? 0;
+  const failed = trades.filter(({ status }) => status === "failed");
+  const warnings = [
+    share > LARGE_POOL_SHARE &&
+      `The strategy's share of the pool's active liquidity peaked at ${(share * 100).toFixed(1)}%. Above 10%, real ` +
+        "traders and providers would have acted differently, so its fees are unsure. Use less capital or a wider range.",
+    failed.length > 0 &&
+      `${failed.length} of ${trades.length} trades failed. The first was ${failed[0]?.type}: ${failed[0]?.revertReason}.`,
+    Boolean(metrics.liquidations) && `Liquidations: ${metrics.liquidations}. They are among the trades.`,
+    executedAtEnd > 0 &&
+      `Trades that were still waiting for their block at the end, and were executed then: ${executedAtEnd}.`,
+    skippedDecisions > 0 &&
+      `Decisions skipped while earlier trades waited for their block: ${skippedDecisions}. Lengthen --interval, or shorten --delay.`,
+  ];
+  return warnings.filter((warning) => warning !== false);
 }

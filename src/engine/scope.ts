@@ -1,5 +1,6 @@
 // What a run is of, worked out from its settings and inputs before anything is replayed.
 import { UserError } from "../errors.ts";
+import { HOLD } from "../metrics/metrics.ts";
 import type { Coverage, ProtocolSetup } from "../protocols/protocol.ts";
 import { spotSetup } from "../protocols/spot/setup.ts";
 import { uniswapSetup } from "../protocols/uniswap-v3/setup.ts";
@@ -20,6 +21,10 @@ export interface Scope extends Schedule {
   readonly base: string;
   readonly capital: Amounts;
   readonly neverTrade: readonly string[];
+  /** Yearly, by symbol. Undefined if idle balances earn nothing. */
+  readonly idleRates: Readonly<Record<string, number>> | undefined;
+  /** `hold` or a token's symbol, if the user chose. */
+  readonly benchmark: string | undefined;
 }
 
 const MOST_DECISIONS = 2_000_000;
@@ -30,7 +35,7 @@ export function scopeOf(settings: Settings, inputs: Inputs, strategies: readonly
     ...(histories.length === 0 ? [] : [uniswapSetup(histories, settings)]),
     ...protocolSetups(inputs.protocolData, settings),
     ...(inputs.protocols ?? []),
-    ...strategies.flatMap((strategy) => strategy.protocols ?? []),
+    ...ownProtocolsOf(strategies),
   ];
   const known = tokensOf(traded);
   const pooled = histories.flatMap(({ pool }) => [pool.token0.symbol, pool.token1.symbol]);
@@ -49,8 +54,31 @@ export function scopeOf(settings: Settings, inputs: Inputs, strategies: readonly
     base: tokens.find(({ symbol }) => symbol !== quote)?.symbol ?? quote,
     capital: capitalOf(settings.capital ?? [[quote, usualCapital]], tokens),
     neverTrade: settings.neverTrade.map((symbol) => tokenNamed(tokens, symbol, "--never-trade").symbol),
+    idleRates: idleRatesOf(settings, tokens),
+    benchmark: benchmarkOf(settings, tokens),
     ...scheduleOf(settings, inputs, setups),
   };
+}
+
+/** Members of a portfolio that bring the same protocol share it. */
+function ownProtocolsOf(strategies: readonly Strategy[]): ProtocolSetup[] {
+  const setups = strategies.flatMap((strategy) => strategy.protocols ?? []);
+  return [...new Map(setups.map((setup) => [`${setup.id} ${setup.contentHash}`, setup])).values()];
+}
+
+function idleRatesOf({ idleRate }: Settings, tokens: readonly Token[]): Scope["idleRates"] {
+  if (!idleRate) return undefined;
+  if (typeof idleRate === "number") return Object.fromEntries(tokens.map(({ symbol }) => [symbol, idleRate]));
+  const rates = Object.entries(idleRate).map(([typed, rate]) => [
+    tokenNamed(tokens, typed, "--idle-rate").symbol,
+    rate,
+  ]);
+  return Object.fromEntries(rates);
+}
+
+function benchmarkOf({ benchmark }: Settings, tokens: readonly Token[]): string | undefined {
+  if (benchmark === undefined) return undefined;
+  return benchmark.toLowerCase() === HOLD ? HOLD : tokenNamed(tokens, benchmark, "--benchmark").symbol;
 }
 
 function tokensOf(setups: readonly ProtocolSetup[]): Token[] {
@@ -91,7 +119,8 @@ function quoteOf(
 
 function scheduleOf(settings: Settings, { histories }: Inputs, setups: readonly ProtocolSetup[]): Schedule {
   const { interval } = settings;
-  const shared = overlapOf(setups.flatMap((setup) => setup.coverage));
+  const sources = setups.flatMap((setup) => setup.coverage);
+  const shared = overlapOf(sources);
   if (settings.from !== undefined && settings.to !== undefined && settings.from >= settings.to) {
     throw new UserError(`--from (${formatTime(settings.from)}) must be before --to (${formatTime(settings.to)}).`);
   }
@@ -101,6 +130,7 @@ function scheduleOf(settings: Settings, { histories }: Inputs, setups: readonly 
     const flag = from === settings.from ? "--from is after" : "--to is before";
     throw new UserError(`${flag} the data, which runs from ${formatTime(shared.from)} to ${formatTime(shared.to)}.`);
   }
+  checkStatedEnds(settings, sources);
   for (const { name, fault } of histories) {
     if (fault !== undefined && fault.time <= to) {
       throw new UserError(
@@ -114,6 +144,23 @@ function scheduleOf(settings: Settings, { histories }: Inputs, setups: readonly 
     );
   }
   return { from, to, interval };
+}
+
+/** An end that lies beyond all the data only lowers the coverage. One that a single source misses is a mistake. */
+function checkStatedEnds({ from, to, interval }: Settings, sources: readonly Coverage[]): void {
+  for (const [flag, time] of [
+    ["--from", from],
+    ["--to", to],
+  ] as const) {
+    if (time === undefined || !sources.some((source) => source.from <= time && time <= source.to)) continue;
+    const short = sources.find((source) => time < source.from - interval || time > source.to + interval);
+    if (short === undefined) continue;
+    const [gapFrom, gapTo] = time < short.from ? [time, short.from] : [short.to, time];
+    throw new UserError(
+      `There is no data for ${short.source} from ${formatTime(gapFrom)} to ${formatTime(gapTo)}. ` +
+        `Add it, or move ${flag} to ${formatTime(time < short.from ? short.from : short.to)}.`,
+    );
+  }
 }
 
 function overlapOf(sources: readonly Coverage[]): { from: number; to: number } {

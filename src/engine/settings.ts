@@ -1,11 +1,14 @@
 // A backtest's settings. The flags, a `--settings` file and a call from code all have these keys.
 import { existsSync } from "node:fs";
 import { z } from "zod";
+import { UserError } from "../errors.ts";
 import { parseDocumentText } from "../files/document.ts";
 import { durationValue, numberValue, timeValue } from "../flag-values.ts";
 import { spotShape } from "../protocols/spot/settings.ts";
 import { asFlag, type Locate, parsedBy, validate } from "../validate.ts";
 import { parseCapital } from "./capital.ts";
+import { costShape, yearlyRate } from "./cost-settings.ts";
+import { PORTFOLIO, portfolioValue } from "./portfolio.ts";
 import { protocolShapes } from "./protocol-list.ts";
 
 const splitAtCommas = (text: string): string[] => text.split(",").map((item) => item.trim());
@@ -40,6 +43,7 @@ export const settingsShape = {
   prices: paths,
   strategy: z.string().min(1),
   params: params.default({}),
+  portfolio: portfolioValue.optional(),
   capital: capital.optional(),
   quote: z.string().optional(),
   engine: engineValue.default("model"),
@@ -57,6 +61,10 @@ export const settingsShape = {
   seed: numberValue(z.int()).default(1),
   mev: z.boolean().default(false),
   neverTrade: z.union([z.string().transform(splitAtCommas), z.array(z.string())]).default([]),
+  riskFreeRate: yearlyRate.default(0),
+  benchmark: z.string().min(1).optional(),
+  strict: z.boolean().default(false),
+  ...costShape,
   ...spotShape,
   ...protocolShapes,
 };
@@ -64,8 +72,25 @@ export const settingsShape = {
 const settingsSchema = z.strictObject(settingsShape);
 
 export type SettingsInput = z.input<typeof settingsSchema>;
-export type Settings = z.output<typeof settingsSchema>;
+
+export interface Settings extends z.output<typeof settingsSchema> {
+  /** The keys that the user set, as against those that took their defaults. */
+  readonly given: readonly string[];
+}
 
 export function parseSettings(input: unknown, locate: Locate = asFlag): Settings {
-  return validate(settingsSchema, input, locate);
+  const given = Object.entries(input ?? {}).filter(([, value]) => value !== undefined);
+  const keys = given.map(([key]) => key).sort();
+  const isPortfolio = keys.includes("portfolio");
+  const settings = validate(
+    settingsSchema,
+    isPortfolio ? { strategy: PORTFOLIO, ...Object.fromEntries(given) } : input,
+    locate,
+  );
+  if (isPortfolio && (settings.strategy !== PORTFOLIO || Object.keys(settings.params).length > 0)) {
+    throw new UserError(
+      `${locate("portfolio")} names each strategy with its params. Leave out --strategy and --params.`,
+    );
+  }
+  return { ...settings, given: keys };
 }

@@ -103,3 +103,13 @@ export type MetricName = keyof typeof METRICS;
 
 /** Ratios are fractions, and what is undefined is null. A protocol's own flows and gauges come in by their names. */
 export type Metrics = Readonly<Record<MetricName, number | null> & Record<string, number | null>>;
+
+/** Also for a name that a protocol has added. */
+export function infoOf(name: string): MetricInfo {
+  return Object.hasOwn(METRICS, name) ? METRICS[name as MetricName] : neither(inWords(name), "amount");
+}
+
+/** `healthFactor` is "Health factor". */
+export function inWords(name: string): string {
+  return name.replace(/\p{Lu}/gu, (letter) => ` ${letter.toLowerCase()}`).replace(/^./, (first) => first.toUpperCase());
+}

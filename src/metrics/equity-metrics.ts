@@ -85,6 +85,23 @@ export function returnsOf(curve: readonly ValuePoint[]): number[] {
   return returns;
 }
 
+/**
+ * A curve that grows only by what was earned. With no deposits or withdrawals it is the curve itself.
+ * `deposits` is what has been paid in so far, less what has been taken out.
+ */
+export function withoutDeposits(
+  curve: readonly (ValuePoint & { readonly deposits?: number | undefined })[],
+): readonly ValuePoint[] {
+  if (!curve.some(({ deposits }) => deposits)) return curve;
+  let scale = 1;
+  return curve.map(({ time, value, deposits = 0 }, row) => {
+    const added = deposits - (curve[row - 1]?.deposits ?? 0);
+    const earned = (value - added) * scale;
+    if (added !== 0 && value > 0) scale = earned / value;
+    return { time, value: earned };
+  });
+}
+
 /** How far each point is below the highest before it, as a positive fraction. */
 export function drawdowns(curve: readonly ValuePoint[]): number[] {
   let peak = 0;

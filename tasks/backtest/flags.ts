@@ -20,6 +20,13 @@ export const backtestOptions = {
   spotFee: 'The fee on a swap that has no pool: 0, 0.001, or by size, "0.1%, 0.05% from 1e6"',
   spotSlippage: "The slippage on such a swap, written likewise",
   neverTrade: "Symbols that the strategy may never trade, with commas between",
+  gasPrice: "In gwei, or a CSV of times and gas prices (default: the history's own)",
+  l1GasPrice: "For a rollup's L1 data fee: what it charges for a unit of Ethereum's gas, in gwei or as a CSV",
+  nativePrice: "The price of the token that pays for gas, in the quote token or as a CSV (default: the run's own)",
+  idleRate: 'What the wallet earns a year: 4% on every token, or "4% USDC, 2% WETH" (default: 0)',
+  riskFreeRate: "Yearly, for the Sharpe and Sortino ratios and alpha (default: 0)",
+  benchmark:
+    "For alpha, beta and the information ratio: hold, or a token's symbol (default: hold, or the base token if the capital is all in the quote)",
   ...aaveHelp,
   ...perpetualHelp,
   settings: "A YAML or JSON file with the same keys as these flags. A flag overrides it",
@@ -28,10 +35,15 @@ export const backtestOptions = {
 
 export const backtestSwitches = {
   mev: "Sandwich the strategy's swaps, up to their slippage limit, whenever that pays the attacker",
+  strict: "Fail on any fallback, or if the data covers under 98% of the period",
 } as const;
 
 export const backtestLine = {
   description: "Run a strategy on a pool's history, and optionally prove the result on the real contracts",
-  options: backtestOptions,
-  switches: backtestSwitches,
+  options: {
+    ...backtestOptions,
+    portfolio:
+      "In place of --strategy: a file or JSON that lists several, each with its params and share of the capital",
+  },
+  switches: { ...backtestSwitches, preflight: "Only check the data and the settings, and say how to mend each fault" },
 } as const;

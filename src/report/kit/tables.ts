@@ -25,6 +25,8 @@ export interface Heatmap extends Titled {
   /** By row, then by column. */
   readonly values: readonly (readonly (number | null)[])[];
   readonly format?: Format | undefined;
+  /** Shades from the map's own worst to its best. Without it, the shading is by sign. */
+  readonly better?: "higher" | "lower" | undefined;
 }
 
 /** More would make the page large, and slow to sort. */
@@ -45,11 +47,19 @@ export function table({ title, note, columns, rows, fullIn }: Table): Html {
   );
 }
 
-/** A grid of numbers, shaded by sign and size. */
-export function heatmap({ corner, rows, columns, values, format, ...heading }: Heatmap): Html {
-  const largest = values.flat().reduce<number>((most, value) => Math.max(most, Math.abs(value ?? 0)), 0) || 1;
+/** A grid of numbers, shaded from bad to good. */
+export function heatmap({ corner, rows, columns, values, format, better, ...heading }: Heatmap): Html {
+  const sorted = values
+    .flat()
+    .filter((value) => value !== null)
+    .sort((a, b) => a - b);
+  const [lowest = 0, highest = 0] = [sorted[0], sorted.at(-1)];
+  const middle = better === undefined ? 0 : (lowest + highest) / 2;
+  const reach = Math.max(highest - middle, middle - lowest) || 1;
+  const merit = (value: number | null): number =>
+    ((better === "lower" ? -1 : 1) * ((value ?? middle) - middle)) / reach;
   const shaded = (value: number | null): Html =>
-    html`<td class="${toneOf(value)}" style="--heat:${Math.round((55 * Math.abs(value ?? 0)) / largest)}%">${formatNumber(value, format)}</td>`;
+    html`<td class="${toneOf(merit(value))}" style="--heat:${Math.round(55 * Math.abs(merit(value)))}%">${formatNumber(value, format)}</td>`;
   const head = [corner, ...columns].map((label) => html`<th>${label}</th>`);
   const body = rows.map((label, index) => html`<tr><th>${label}</th>${values[index]?.map(shaded)}</tr>`);
   return card(

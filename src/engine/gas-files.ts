@@ -1,0 +1,55 @@
+import { UserError } from "../errors.ts";
+import { openTable } from "../files/table.ts";
+import { TIME_NAMES, timeColumn } from "../files/time-column.ts";
+import { type PriceSeries, readPriceSeries } from "../history/price-series.ts";
+import type { Steps } from "../metrics/steps.ts";
+import { type CostSettings, MOST_GWEI } from "./cost-settings.ts";
+
+/** The files that the cost settings name, as plain data. Gas prices are in gwei. */
+export interface GasFiles {
+  readonly gasPrice?: Steps;
+  readonly l1GasPrice?: Steps;
+  readonly nativePrice?: PriceSeries;
+}
+
+/** What a file of the native token's prices calls its one column, if it names no token. */
+export const UNNAMED_NATIVE = "the native token";
+
+const STEMS = ["gas_price", "effective_gas_price", "avg_gas_price", "median_gas_price", "l1_gas_price", "base_fee"];
+const PRICE_NAMES = [...STEMS, "base_fee_per_gas", "gas", "price", "value", ""]
+  .flatMap((stem) => [`${stem}_gwei`, `${stem}_wei`, stem])
+  .filter((name) => name !== "");
+
+export function loadGasFiles({ gasPrice, l1GasPrice, nativePrice }: CostSettings): GasFiles {
+  return {
+    ...(typeof gasPrice === "string" && { gasPrice: readGasPrices(gasPrice) }),
+    ...(typeof l1GasPrice === "string" && { l1GasPrice: readGasPrices(l1GasPrice) }),
+    ...(typeof nativePrice === "string" && { nativePrice: readPriceSeries(nativePrice, { symbol: UNNAMED_NATIVE }) }),
+  };
+}
+
+/** A column of times and one of gas prices. Its name gives the unit, or else the prices' size does. */
+export function readGasPrices(path: string): Steps {
+  const table = openTable(path, [...TIME_NAMES, ...PRICE_NAMES]);
+  const time = timeColumn(table);
+  const price = table.find(...PRICE_NAMES) ?? table.column("gas_price");
+  const byTime = new Map<number, number[]>();
+  for (const row of table.rows()) {
+    if (!row.has(price)) continue;
+    const [at, value] = [time.read(row), row.float(price)];
+    if (value < 0) throw row.error(price, "a gas price cannot be negative.");
+    const known = byTime.get(at);
+    if (known === undefined) byTime.set(at, [value]);
+    else known.push(value);
+  }
+  if (byTime.size === 0) throw new UserError(`${path} has a header but no gas prices.`);
+  const times = [...byTime.keys()].sort((a, b) => a - b);
+  // A fast chain has several blocks in one second.
+  const values = times.map((at) => median(byTime.get(at) ?? []));
+  const isWei = price.key.endsWith("wei") ? !price.key.endsWith("gwei") : median(values) >= MOST_GWEI;
+  return { times, values: isWei ? values.map((wei) => wei / 1e9) : values };
+}
+
+function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
+}

@@ -1,0 +1,151 @@
+// Checks a run's data before anything is replayed. Each finding says how to mend it.
+import { UserError } from "../errors.ts";
+import { knownToken } from "../history/known-tokens.ts";
+import type { History } from "../history/replay/history.ts";
+import type { Gap } from "../history/timeline.ts";
+import { SPOT } from "../protocols/spot/model.ts";
+import { formatDuration, formatTime, HOUR } from "../time.ts";
+import { type Hole, holesInHistory, holesInSeries } from "./data-holes.ts";
+import { gasFindings } from "./gas-findings.ts";
+import type { GasPrices } from "./gas-prices.ts";
+import type { Inputs } from "./inputs.ts";
+import type { Scope } from "./scope.ts";
+import type { Settings } from "./settings.ts";
+
+export interface Finding {
+  readonly check: "coverage" | "gaps" | "stale prices" | "unknown tokens" | "replay" | "gas";
+  readonly message: string;
+  /** Whether the run goes on with a stand-in for something that it lacks. */
+  readonly isFallback?: boolean;
+  /** For a finding about gas that matters only if some transaction went unpriced. */
+  readonly onlyIfUnpriced?: boolean;
+}
+
+export interface DataQuality {
+  /** The share of the period asked for in which every source has fresh data. */
+  readonly coverage: number;
+  readonly gaps: readonly Hole[];
+  readonly stalePrices: readonly Hole[];
+  /** Of each whole history, whatever part of it the run used. */
+  readonly histories: readonly ({ readonly name: string; readonly fidelity: string } & History["quality"])[];
+}
+
+export interface Preflight {
+  readonly quality: DataQuality;
+  readonly findings: readonly Finding[];
+}
+
+const STRICT_COVERAGE = 0.98;
+/** Data ends at its last event, so it rarely reaches a round time. A shortfall below this share goes unremarked. */
+const NEGLIGIBLE = 0.005;
+const MOST_HOLES_LISTED = 100;
+
+export function preflight(settings: Settings, inputs: Inputs, scope: Scope, gas: GasPrices): Preflight {
+  const { histories, series } = inputs;
+  const asked = { from: settings.from ?? scope.from, to: settings.to ?? scope.to };
+  const holes = [...histories.flatMap(holesInHistory), ...series.flatMap(holesInSeries)]
+    .map((hole) => ({ ...hole, from: Math.max(hole.from, scope.from), to: Math.min(hole.to, scope.to) }))
+    .filter(({ from, to }) => from < to);
+  const [gaps, stale] = [holes.filter(({ kind }) => kind === "gap"), holes.filter(({ kind }) => kind === "stale")];
+  const covered = scope.to - scope.from - secondsIn(holes);
+  return {
+    quality: {
+      coverage: asked.to > asked.from ? covered / (asked.to - asked.from) : 1,
+      gaps: gaps.slice(0, MOST_HOLES_LISTED),
+      stalePrices: stale.slice(0, MOST_HOLES_LISTED),
+      histories: histories.map(({ name, fidelity, quality }) => ({ name, fidelity, ...quality })),
+    },
+    findings: [
+      ...coverageFindings(settings, asked, scope),
+      ...holeFindings("gaps", gaps, "has no data", "Import the missing part"),
+      ...holeFindings("stale prices", stale, "has a price that stands still", "Check that no data is missing there"),
+      ...histories.flatMap(replayFindings),
+      ...histories.flatMap(tokenFindings),
+      ...gasFindings(settings, gas, scope),
+    ],
+  };
+}
+
+/** What `--strict` does. */
+export function refuseUnlessSound({ coverage }: DataQuality, findings: readonly Finding[]): void {
+  const isShort = coverage < STRICT_COVERAGE;
+  const isAboutCoverage = ({ check }: Finding): boolean => ["coverage", "gaps", "stale prices"].includes(check);
+  const reasons = findings.filter((finding) => finding.isFallback || (isShort && isAboutCoverage(finding)));
+  if (!isShort && reasons.length === 0) return;
+  const cause = isShort
+    ? `the data's coverage of the period is ${(Math.floor(coverage * 1000) / 10).toFixed(1)}%, which is under 98%.`
+    : "the run needs a fallback.";
+  throw new UserError([`--strict: ${cause}`, ...reasons.map(({ message }) => message)].join(" "));
+}
+
+function coverageFindings(settings: Settings, asked: Gap, { from, to, setups }: Scope): Finding[] {
+  const slack = Math.min(HOUR, (asked.to - asked.from) * NEGLIGIBLE);
+  const messages: string[] = [];
+  const mend = "Fetch or import more, or change";
+  if (from - asked.from > slack) {
+    messages.push(
+      `The data begins at ${formatTime(from)}, ${formatDuration(from - asked.from)} after --from. ${mend} --from.`,
+    );
+  }
+  if (asked.to - to > slack) {
+    messages.push(`The data ends at ${formatTime(to)}, ${formatDuration(asked.to - to)} before --to. ${mend} --to.`);
+  }
+  // A price series is often years longer than a run needs, so only the traded protocols' data counts as cut short.
+  const sources = setups.flatMap(({ coverage }) => coverage);
+  const [main] = setups
+    .filter(({ id, coverage }) => id !== SPOT && coverage.length > 0)
+    .flatMap(({ coverage }) => coverage);
+  for (const end of ["from", "to"] as const) {
+    const limit = sources.find((source) => source[end] === { from, to }[end]);
+    if (main === undefined || limit === undefined || settings[end] !== undefined) continue;
+    const lost = Math.abs(main[end] - limit[end]);
+    if (lost <= (main.to - main.from) * (1 - STRICT_COVERAGE)) continue;
+    messages.push(
+      `The run leaves out ${formatDuration(lost)} of ${main.source}, since the data for ${limit.source} ` +
+        `${end === "from" ? "begins" : "ends"} at ${formatTime(limit[end])}. Extend that, or state --${end}.`,
+    );
+  }
+  return messages.map((message) => ({ check: "coverage", message }));
+}
+
+function holeFindings(check: Finding["check"], holes: readonly Hole[], what: string, mend: string): Finding[] {
+  return [...Map.groupBy(holes, ({ source }) => source)].map(([source, own]) => {
+    const longest = own.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a));
+    const when = `for ${formatDuration(longest.to - longest.from)} from ${formatTime(longest.from)}`;
+    const others = own.length === 1 ? "" : `, the longest of ${own.length} ${check === "gaps" ? "gaps" : "such times"}`;
+    const message = `${source} ${what} ${when}${others}. The last price stands in. ${mend}, or keep clear of it with --from and --to.`;
+    return { check, message };
+  });
+}
+
+function replayFindings({ name, fidelity, quality: { swaps, exactSwaps } }: History): Finding[] {
+  if (fidelity !== "inferred" || exactSwaps === swaps) return [];
+  const message =
+    `${name} has no starting state, so its liquidity is inferred, and ${swaps - exactSwaps} of its ${swaps} swaps ` +
+    'are driven to their recorded price rather than reproduced to the wei. "history fetch" reads the exact state from an archive node.';
+  return [{ check: "replay", message, isFallback: true }];
+}
+
+function tokenFindings({ name, fidelity, pool }: History): Finding[] {
+  if (fidelity === "synthetic") return [];
+  return [pool.token0, pool.token1].flatMap(({ address, symbol, decimals }): Finding[] => {
+    const known = knownToken(pool.chainId, address);
+    if (known?.decimals === decimals) return [];
+    const message =
+      known === undefined
+        ? `${symbol} (${address}) is not a token that Tickproof knows on chain ${pool.chainId}. Check that it has ` +
+          `${decimals} decimals, takes no fee on transfers and does not rebase.`
+        : `${name} gives ${symbol} ${decimals} decimals, and the token at its address has ${known.decimals}. Correct pool.json.`;
+    return [{ check: "unknown tokens", message }];
+  });
+}
+
+/** Time that several holes share counts once. */
+function secondsIn(holes: readonly Gap[]): number {
+  let [seconds, reached] = [0, Number.NEGATIVE_INFINITY];
+  for (const { from, to } of holes.toSorted((a, b) => a.from - b.from)) {
+    seconds += Math.max(0, to - Math.max(from, reached));
+    reached = Math.max(reached, to);
+  }
+  return seconds;
+}

@@ -1,0 +1,56 @@
+// Everything about a run that can be worked out and checked before it starts.
+import { UserError } from "../errors.ts";
+import { type LoadedStrategy, loadStrategy } from "../strategy/load.ts";
+import { type Params, paramsFor } from "../strategy/params.ts";
+import type { Amounts } from "../tokens.ts";
+import { GasPrices } from "./gas-prices.ts";
+import type { Inputs } from "./inputs.ts";
+import { splitCapital, strategyName } from "./portfolio.ts";
+import { type Preflight, preflight } from "./preflight.ts";
+import { type Scope, scopeOf } from "./scope.ts";
+import type { Settings } from "./settings.ts";
+
+/** A strategy with its part of the capital. */
+export interface Member {
+  readonly name: string;
+  readonly loaded: LoadedStrategy;
+  /** With the strategy's defaults, and without. */
+  readonly params: Params;
+  readonly givenParams: Params;
+  readonly share: number;
+  readonly capital: Amounts;
+}
+
+export interface Prepared extends Preflight {
+  readonly settings: Settings;
+  readonly inputs: Inputs;
+  readonly scope: Scope;
+  /** One, unless the run is a portfolio. */
+  readonly members: readonly Member[];
+  readonly gas: GasPrices;
+}
+
+export function prepare(settings: Settings, inputs: Inputs): Prepared {
+  const stated = settings.portfolio ?? [{ name: strategyName(settings.strategy), params: settings.params, share: 1 }];
+  const strategies = stated.map(({ name, params, share }, index) => {
+    const loaded = loadStrategy(inputs.portfolio?.[index] ?? inputs.strategy);
+    try {
+      return { name, loaded, params: paramsFor(loaded, params), givenParams: params, share };
+    } catch (error) {
+      if (settings.portfolio === undefined || !(error instanceof UserError)) throw error;
+      throw new UserError(error.message.replace(/^--params/, () => `--portfolio (${name})`));
+    }
+  });
+  const scope = scopeOf(
+    settings,
+    inputs,
+    strategies.map(({ loaded }) => loaded.strategy),
+  );
+  const capitals = splitCapital(
+    scope.capital,
+    strategies.map(({ share }) => share),
+  );
+  const members = strategies.map((member, index) => ({ ...member, capital: capitals[index] as Amounts }));
+  const gas = new GasPrices(settings, inputs, scope);
+  return { settings, inputs, scope, members, gas, ...preflight(settings, inputs, scope, gas) };
+}

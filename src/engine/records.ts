@@ -1,0 +1,115 @@
+// What a run records. Records are plain JSON, so a live run can append them to a log and make its result from that.
+import { toCompactJson } from "../files/json.ts";
+import type { Trade } from "../ledger/trade.ts";
+import { toWhole } from "../math/units.ts";
+import type { Entry } from "../metrics/books.ts";
+import type { Readings } from "../metrics/recording.ts";
+import type { PositionStatement, Statement } from "../metrics/statement.ts";
+import type { Position } from "../protocols/protocol.ts";
+import { uniswapEvents } from "../protocols/uniswap-v3/events.ts";
+import { UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
+import type { UniswapMarket, UniswapPosition } from "../protocols/uniswap-v3/views.ts";
+import { positionsIn, type Sight } from "../strategy/snapshot.ts";
+import { type Amounts, addAmounts, type Token, type WholeAmounts } from "../tokens.ts";
+
+/** As it is in a file: each bigint is a decimal string. */
+export type AsJson<T> = T extends bigint ? string : T extends object ? { [Key in keyof T]: AsJson<T[Key]> } : T;
+
+/** The account, marked to market. */
+export interface SampleRecord extends Statement {
+  readonly kind: "sample";
+  /** The worst of each gauge since the sample before. */
+  readonly gauges?: Readings | undefined;
+  /** In smallest units: the wallet, and the two fees that each Uniswap position could collect. */
+  readonly balances: Readonly<Record<string, string>>;
+  readonly uncollected: readonly (readonly [id: string, fees0: string, fees1: string])[];
+  readonly pools: readonly { id: string; tick: number; sqrtPriceX96: number; liquidity: number }[];
+}
+
+/** A trade that has succeeded or failed. */
+export interface TradeRecord extends Entry {
+  readonly kind: "trade";
+  readonly trade: AsJson<Trade>;
+}
+
+export type RunRecord = SampleRecord | TradeRecord;
+
+export function sampleRecord(sight: Sight, tokens: readonly Token[], gauges?: Readings): SampleRecord {
+  const uniswap = sight.protocols[UNISWAP_V3];
+  const positions = (uniswap?.positions ?? []) as readonly UniswapPosition[];
+  const pools = (uniswap?.market as UniswapMarket | undefined)?.pools ?? [];
+  const { time, prices, wallet, positions: statements } = statementOf(sight, tokens);
+  const balances: Record<string, string> = {};
+  for (const { symbol } of tokens) balances[symbol] = String(sight.balances[symbol] ?? 0n);
+  return {
+    kind: "sample",
+    time,
+    prices,
+    wallet,
+    positions: statements,
+    gauges,
+    balances,
+    uncollected: positions.map(({ id, uncollected0, uncollected1 }) => [id, `${uncollected0}`, `${uncollected1}`]),
+    pools: pools.map(({ id, tick, sqrtPriceX96, liquidity }) => ({
+      id,
+      tick,
+      sqrtPriceX96: Number(sqrtPriceX96),
+      liquidity: Number(liquidity),
+    })),
+  };
+}
+
+/** @param around The account just before and just after, if the trade succeeded. */
+export function tradeRecord(
+  trade: Trade,
+  around: { before: Sight; after: Sight } | undefined,
+  tokens: readonly Token[],
+): TradeRecord {
+  const sandwiches = uniswapEvents(trade.protocol === UNISWAP_V3 ? trade.events : []).map(
+    (event): Amounts => (event.type === "sandwich" ? { [event.token]: event.loss } : {}),
+  );
+  return {
+    kind: "trade",
+    trade: asJson(trade),
+    protocol: trade.protocol,
+    type: trade.type,
+    isLiquidation: trade.cause === "liquidation",
+    fees: inWhole(trade.fees, tokens),
+    lostToMev: inWhole(addAmounts(...sandwiches), tokens),
+    gas: trade.gas.cost ?? 0,
+    around: around && { before: statementOf(around.before, tokens), after: statementOf(around.after, tokens) },
+  };
+}
+
+export function asJson<T>(value: T): AsJson<T> {
+  return JSON.parse(toCompactJson(value));
+}
+
+function statementOf(sight: Sight, tokens: readonly Token[]): Statement {
+  const positions = positionsIn(sight).map((position) => positionStatement(position, tokens));
+  return { time: sight.time, prices: sight.prices, wallet: inWhole(sight.balances, tokens), positions };
+}
+
+function positionStatement(position: Position, tokens: readonly Token[]): PositionStatement {
+  const { protocol, id, holdings, income, flows, debts } = position;
+  const { pool, tickLower, tickUpper, liquidity } = position as UniswapPosition;
+  return {
+    protocol,
+    id,
+    holdings: inWhole(holdings, tokens),
+    income: inWhole(income, tokens),
+    flows: flows && Object.fromEntries(Object.entries(flows).map(([name, flow]) => [name, inWhole(flow, tokens)])),
+    debts: debts && inWhole(debts, tokens),
+    stake: protocol === UNISWAP_V3 ? { pool, tickLower, tickUpper, liquidity: Number(liquidity) } : undefined,
+  };
+}
+
+/** Leaves out the tokens that there are none of. */
+function inWhole(amounts: Amounts, tokens: readonly Token[]): WholeAmounts {
+  const whole: Record<string, number> = {};
+  for (const { symbol, decimals } of tokens) {
+    const amount = amounts[symbol];
+    if (amount) whole[symbol] = toWhole(amount, decimals);
+  }
+  return whole;
+}

@@ -1,0 +1,137 @@
+// What the results of a backtest, a paper run and a live run have in common. A report is made from this.
+import { type PositionRecord, positionRecords } from "../ledger/liquidity-positions.ts";
+import type { Trade } from "../ledger/trade.ts";
+import { type ChartData, chartDataOf, type Depth } from "../metrics/chart-data.ts";
+import { HOLD, type Yardsticks } from "../metrics/metrics.ts";
+import { type EquityPoint, equityOf, type Performance, performanceOf } from "../metrics/performance.ts";
+import { sumOfRecordings } from "../metrics/recording.ts";
+import { baseOf, type PoolInfo, quoteOf } from "../protocols/uniswap-v3/pools.ts";
+import type { UniswapPosition } from "../protocols/uniswap-v3/views.ts";
+import type { Token } from "../tokens.ts";
+import { type GasSummary, gasSummaryOf } from "./gas-summary.ts";
+import type { Recorded, ResultTrade } from "./recorder.ts";
+import { type AsJson, asJson } from "./records.ts";
+
+export const RESULT_FORMAT = 1;
+
+/** What a run was, as its maker states it. */
+export interface RunFacts {
+  /** SHA-256 over the settings, the strategy's source and the data's content. Paths do not count. */
+  readonly configHash: string;
+  /** What to call it in a title. */
+  readonly strategy: string;
+  readonly settings: Readonly<Record<string, unknown>>;
+  readonly engine: "model" | "evm" | "both" | "paper" | "live";
+  readonly fidelity: string;
+  readonly warnings: readonly string[];
+  /** With `--engine both`. A run whose engines differ has no result. */
+  readonly proof?: { readonly matched: true; readonly comparisons: number };
+  /** The protocols that have no contracts, and so stand outside any proof. */
+  readonly modelledOnly?: readonly string[];
+}
+
+export interface MemberResult extends Performance {
+  readonly name: string;
+  /** Of the capital. */
+  readonly share: number;
+  readonly balances: Readonly<Record<string, string>>;
+  /** One for each point of the portfolio's `equity`. */
+  readonly values: readonly number[];
+}
+
+/** What an account's records come to. */
+export interface Outcome extends Performance {
+  /** Unix seconds. */
+  readonly from: number;
+  readonly to: number;
+  readonly quote: string;
+  /** The token whose price a person would watch. */
+  readonly base: string;
+  readonly tokens: readonly Token[];
+  readonly pools: readonly { readonly id: string; readonly base: string; readonly quote: string }[];
+  /** `hold`, or a token's symbol. */
+  readonly benchmark: string;
+  readonly gas: GasSummary;
+  /** The final wallet, in smallest units. */
+  readonly balances: Readonly<Record<string, string>>;
+  readonly positions: readonly AsJson<PositionRecord>[];
+  readonly trades: readonly ResultTrade[];
+  /** With several strategies, each one's own part. */
+  readonly portfolio?: readonly MemberResult[];
+  readonly equity: readonly EquityPoint[];
+  readonly charts?: ChartData & { readonly depth?: readonly Depth[] };
+}
+
+export interface RunResult extends RunFacts, Outcome {
+  readonly format: typeof RESULT_FORMAT;
+}
+
+export interface Setting extends Omit<Yardsticks, "benchmark" | "pools"> {
+  readonly quote: string;
+  readonly base: string;
+  readonly tokens: readonly Token[];
+  readonly pools: readonly (PoolInfo & Omit<Yardsticks["pools"][number], "quote">)[];
+  /** By default the starting capital left alone or, if that is all in the quote token, the base token. */
+  readonly benchmark?: string | undefined;
+  readonly withCharts: boolean;
+}
+
+export interface RecordedMember {
+  readonly name: string;
+  readonly share: number;
+  readonly recorded: Recorded;
+}
+
+/** @param accounts One account, or the members of a portfolio. */
+export function outcomeOf(accounts: Recorded | readonly RecordedMember[], setting: Setting): Outcome {
+  const { quote, base, tokens, riskFreeRate } = setting;
+  const members = "end" in accounts ? undefined : accounts;
+  const all = "end" in accounts ? [accounts] : accounts.map(withNamedTrades);
+  const whole = sumOfRecordings(all);
+  const holdsAssets = tokens.some(({ symbol }) => symbol !== quote && whole.totals.capital.of(symbol) !== 0);
+  const benchmark = setting.benchmark ?? (holdsAssets ? HOLD : base);
+  const pools = setting.pools.map((pool) => ({ ...pool, quote: quoteOf(pool).symbol }));
+  const yardsticks = { benchmark, riskFreeRate, pools };
+  return {
+    ...{ from: whole.times[0] as number, to: whole.times.at(-1) as number, quote, base, tokens },
+    pools: pools.map((pool) => ({ id: pool.id, base: baseOf(pool).symbol, quote: pool.quote })),
+    benchmark,
+    ...performanceOf(whole, yardsticks),
+    gas: gasSummaryOf(whole.trades),
+    balances: Object.fromEntries(
+      tokens.map(({ symbol }) => [
+        symbol,
+        String(all.reduce((sum, { end }) => sum + BigInt(end.balances[symbol] ?? 0), 0n)),
+      ]),
+    ),
+    positions: positionsOf(pools, whole.trades, all),
+    trades: whole.trades,
+    ...(members && {
+      portfolio: members.map(({ name, share, recorded }) => ({
+        ...{ name, share, ...performanceOf(recorded, yardsticks) },
+        ...{ balances: recorded.end.balances, values: recorded.curves.value },
+      })),
+    }),
+    equity: equityOf(whole, base),
+    ...(setting.withCharts && { charts: chartDataOf(whole) }),
+  };
+}
+
+function withNamedTrades({ name, recorded }: RecordedMember): Recorded {
+  return { ...recorded, trades: recorded.trades.map((trade) => ({ strategy: name, ...trade })) };
+}
+
+/** Records hold amounts as text, and the ledger adds them up as bigints. */
+function positionsOf(pools: readonly PoolInfo[], trades: readonly ResultTrade[], accounts: readonly Recorded[]) {
+  const revived = trades.map(({ protocol, executedAt, executedAtEvent, events }) => ({
+    ...{ protocol, executedAt, executedAtEvent },
+    events: events.map((event) => {
+      const amounts = ["liquidity", "fees0", "fees1"].filter((field) => /^\d+$/.test(String(event[field])));
+      return { ...event, ...Object.fromEntries(amounts.map((field) => [field, BigInt(String(event[field]))])) };
+    }),
+  }));
+  const open = accounts
+    .flatMap(({ end }) => end.uncollected)
+    .map(([id, fees0, fees1]) => ({ id, uncollected0: BigInt(fees0), uncollected1: BigInt(fees1) }));
+  return asJson(positionRecords(pools, revived as unknown as Trade[], open as UniswapPosition[]));
+}

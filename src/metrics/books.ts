@@ -1,0 +1,201 @@
+// Follows an account from statement to statement, and puts each change in its value down to a cause.
+import type { Prices, WholeAmounts } from "../tokens.ts";
+import { Lot, shareGone } from "./lot.ts";
+import { PositionBook, shareOut } from "./position-book.ts";
+import { keyOf, netAmount, priced, type Statement, valueOfStatement } from "./statement.ts";
+import { Totals } from "./totals.ts";
+
+/** What the books need to know of a trade. */
+export interface Entry {
+  readonly protocol: string;
+  readonly type: string;
+  readonly isLiquidation: boolean;
+  readonly fees: WholeAmounts;
+  readonly lostToMev: WholeAmounts;
+  /** In the quote token. */
+  readonly gas: number;
+  /** The account just before and just after, unless the trade failed. */
+  readonly around?: { readonly before: Statement; readonly after: Statement } | undefined;
+}
+
+/** In the quote token, at the prices of the trade's time. */
+export interface TradeCosts {
+  readonly swapFees: number;
+  readonly slippage: number;
+  readonly mev: number;
+  readonly liquidation: number;
+  readonly gas: number;
+}
+
+export interface Booking {
+  readonly costs: TradeCosts;
+  /** The profit of the round trip that the trade ended, if it ended one. */
+  readonly pnl: number | null;
+}
+
+/** Why a wallet changes between trades: a backtest pays interest on it, while a live one is paid into and drawn from. */
+export type WalletChanges = "interest" | "deposits";
+
+/** Beside the protocols, intents and assets that PnL is split by. */
+const [WALLET, GAS] = ["wallet", "gas"];
+const NO_COSTS = { swapFees: 0, slippage: 0, mev: 0, liquidation: 0 };
+
+export class Books {
+  readonly totals = new Totals();
+  readonly #quote: string;
+  readonly #walletChanges: WalletChanges;
+  readonly #positions = new Map<string, PositionBook>();
+  readonly #balances = new Map<string, Lot>();
+  #last: Statement;
+
+  /** @param first Whatever it holds is the starting capital. */
+  constructor(first: Statement, quote: string, walletChanges: WalletChanges) {
+    this.#quote = quote;
+    this.#walletChanges = walletChanges;
+    this.#last = first;
+    for (const symbol in first.prices) this.totals.capital.add(symbol, netAmount(first, symbol));
+    this.#openNew(first, "existing");
+  }
+
+  get last(): Statement {
+    return this.#last;
+  }
+
+  get unrealised(): number {
+    const lots = [...this.#balances.values(), ...[...this.#positions.values()].map(({ lot }) => lot)];
+    return lots.reduce((sum, { unrealised }) => sum + unrealised, 0);
+  }
+
+  /** Books what has happened since the last statement, with no trade between. */
+  moveTo(next: Statement): void {
+    const last = this.#last;
+    this.#moveWallet(next);
+    for (const position of next.positions) {
+      const book = this.#positions.get(keyOf(position));
+      // A position that comes or goes with no trade has been transferred.
+      if (book === undefined) this.#deposit(position.holdings, next.prices);
+      else book.moveTo(position, last.prices, next.prices);
+    }
+    for (const gone of this.#closeGone(next)) this.#deposit(gone.last.holdings, last.prices, -1);
+    this.#openNew(next, "existing");
+    const staked = (stakedValue(last) + stakedValue(next)) / 2;
+    this.totals.terms.add("stakedValueSeconds", staked * (next.time - last.time));
+    this.#last = next;
+  }
+
+  trade(entry: Entry): Booking {
+    if (entry.around === undefined) return { costs: this.#charge(entry, NO_COSTS), pnl: null };
+    const { after } = entry.around;
+    const { time, prices } = after;
+    this.moveTo(entry.around.before);
+    // Live, prices move while a transaction waits, and that is no cost of the trade's.
+    this.moveTo({ ...entry.around.before, time, prices });
+    for (const position of after.positions) this.#positions.get(keyOf(position))?.earnInTrade(position, prices);
+    const before = { ...this.#last, positions: [...this.#positions.values()].map(({ last }) => last) };
+
+    const lost = valueOfStatement(before) - valueOfStatement(after);
+    const [swapFees, mev] = [priced(entry.fees, prices), priced(entry.lostToMev, prices)];
+    const parts = entry.isLiquidation ? { liquidation: lost } : { swapFees, mev, slippage: lost - swapFees - mev };
+    const traded = Object.keys(prices).filter(
+      (symbol) => symbol !== this.#quote && !isUnchanged(netAmount(before, symbol), netAmount(after, symbol)),
+    );
+    shareOut(this.totals.byAsset, traded, this.#quote, -lost);
+    const costs = this.#charge(entry, { ...NO_COSTS, ...parts });
+    const pnl = this.#settleLots(entry, before, after, lost + entry.gas);
+    this.#last = after;
+    return { costs, pnl };
+  }
+
+  #moveWallet({ wallet, prices }: Statement): void {
+    const { terms, byProtocol, byIntent, byAsset } = this.totals;
+    for (const symbol in prices) {
+      const [held, price] = [this.#last.wallet[symbol] ?? 0, prices[symbol] as number];
+      const added = (wallet[symbol] ?? 0) - held;
+      if (held === 0 && added === 0) continue;
+      const gain = held * (price - (this.#last.prices[symbol] as number));
+      const interest = this.#walletChanges === "interest" ? added * price : 0;
+      if (this.#walletChanges === "deposits") this.#deposit({ [symbol]: added }, prices);
+      this.#lotOf(symbol).gain(gain);
+      terms.add("holding", gain);
+      terms.add("idleInterest", interest);
+      byProtocol.add(WALLET, gain + interest);
+      byIntent.add(WALLET, gain + interest);
+      byAsset.add(symbol, gain + interest);
+    }
+  }
+
+  #deposit(amounts: WholeAmounts, prices: Prices, sign = 1): void {
+    this.totals.terms.add("deposits", sign * priced(amounts, prices));
+    for (const [symbol, amount] of Object.entries(amounts)) this.totals.capital.add(symbol, sign * amount);
+  }
+
+  #charge({ protocol, type, gas }: Entry, costs: Omit<TradeCosts, "gas">): TradeCosts {
+    const { terms, byProtocol, byIntent, byAsset } = this.totals;
+    for (const term of ["swapFees", "slippage", "mev"] as const) terms.add(term, costs[term]);
+    terms.add("liquidations", costs.liquidation);
+    terms.add("gas", gas);
+    const total = costs.swapFees + costs.slippage + costs.mev + costs.liquidation + gas;
+    byProtocol.add(protocol, -total);
+    byIntent.add(type, -total);
+    if (gas !== 0) byAsset.add(GAS, -gas);
+    return { ...costs, gas };
+  }
+
+  /** Charges a trade's cost to what it opened, changed or closed. Gives the profit of the round trip that it ended. */
+  #settleLots({ type }: Entry, before: Statement, after: Statement, cost: number): number | null {
+    const closed = this.#closeGone(after).map(({ lot }) => lot);
+    const changed = after.positions.flatMap((position) => {
+      const book = this.#positions.get(keyOf(position));
+      if (book === undefined) return [];
+      const [was, is] = [book.last.holdings, position.holdings];
+      book.last = position;
+      if (Object.keys(after.prices).every((symbol) => isUnchanged(was[symbol], is[symbol]))) return [];
+      book.lot.withdraw(shareGone(priced(was, after.prices), priced(is, after.prices)));
+      return book.lot;
+    });
+    const [payer] = [...this.#openNew(after, type), ...closed, ...changed];
+
+    const assets = Object.keys(after.prices).filter((symbol) => symbol !== this.#quote);
+    const change = (symbol: string): number => (after.wallet[symbol] ?? 0) - (before.wallet[symbol] ?? 0);
+    const sales = assets
+      .filter((symbol) => change(symbol) < 0)
+      .map((symbol) => this.#lotOf(symbol).sell(shareGone(before.wallet[symbol] ?? 0, after.wallet[symbol] ?? 0)));
+    const sold = sales.reduce((sum, profit) => sum + profit, 0);
+    if (payer === undefined && sales.length > 0) return sold - cost;
+    const bought = assets.find((symbol) => change(symbol) > 0);
+    (payer ?? (bought === undefined ? undefined : this.#lotOf(bought)))?.charge(cost);
+    return closed.length === 0 ? null : closed.reduce((sum, { profit }) => sum + profit, 0);
+  }
+
+  #openNew({ positions }: Statement, intent: string): Lot[] {
+    return positions
+      .filter((position) => !this.#positions.has(keyOf(position)))
+      .map((position) => {
+        const book = new PositionBook(position, intent, this.#quote, this.totals);
+        this.#positions.set(keyOf(position), book);
+        return book.lot;
+      });
+  }
+
+  #closeGone({ positions }: Statement): PositionBook[] {
+    const open = new Set(positions.map(keyOf));
+    const gone = [...this.#positions].filter(([key]) => !open.has(key));
+    for (const [key] of gone) this.#positions.delete(key);
+    return gone.map(([, book]) => book);
+  }
+
+  #lotOf(symbol: string): Lot {
+    const lot = this.#balances.get(symbol) ?? new Lot();
+    this.#balances.set(symbol, lot);
+    return lot;
+  }
+}
+
+/** But for the rounding of floats. */
+function isUnchanged(before = 0, after = 0): boolean {
+  return Math.abs(after - before) <= Math.abs(before) * 1e-12;
+}
+
+function stakedValue({ positions, prices }: Statement): number {
+  return positions.reduce((value, { stake, holdings }) => value + (stake ? priced(holdings, prices) : 0), 0);
+}

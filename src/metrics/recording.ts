@@ -1,0 +1,91 @@
+// What one account's run comes to, as columns and totals. A portfolio's recording is the sum of its members'.
+import type { Booking } from "./books.ts";
+import type { Stake } from "./statement.ts";
+import { Totals } from "./totals.ts";
+
+export const CURVES = ["value", "hold", "deposits", "fees", "carry", "impermanentLoss", "debts"] as const;
+
+/** A stake that was in its pool after `from`, up to and including `to`. */
+export interface StakeSpan extends Stake {
+  readonly from: number;
+  to: number;
+}
+
+export interface Reading {
+  readonly worst: "lowest" | "highest";
+  readonly value: number;
+}
+
+/** By the gauge's name. */
+export type Readings = Readonly<Record<string, Reading>>;
+
+export interface BookedTrade extends Booking {
+  readonly type: string;
+  readonly status: string;
+  readonly cause: string;
+  readonly executedAt: number | null;
+}
+
+/** Each column has a row for each time. Values are in the quote token, and income and losses run from the start. */
+export interface Recording<T extends BookedTrade = BookedTrade> {
+  readonly times: number[];
+  readonly curves: Record<(typeof CURVES)[number], number[]>;
+  /** By symbol, for every token but the quote: its price, and the value of the net amount held. */
+  readonly prices: Record<string, number[]>;
+  readonly exposure: Record<string, number[]>;
+  /** The worst of each gauge since the row before. */
+  readonly readings: (Readings | undefined)[];
+  readonly spans: StakeSpan[];
+  readonly trades: T[];
+  readonly totals: Totals;
+  readonly startValue: number;
+  readonly unrealised: number;
+  /** In whole tokens, by symbol. */
+  readonly endAmounts: Readonly<Record<string, number>>;
+  /** How often liquidity was put into a range after other liquidity had been taken out of one. */
+  readonly rebalances: number;
+}
+
+export function worstOf(a: Readings | undefined, b: Readings | undefined): Readings | undefined {
+  if (a === undefined || b === undefined) return a ?? b;
+  const worst = { ...a };
+  for (const [name, reading] of Object.entries(b)) worst[name] = worse(worst[name], reading);
+  return worst;
+}
+
+export function worse(known: Reading | undefined, reading: Reading): Reading {
+  if (known === undefined) return reading;
+  return (reading.worst === "lowest" ? reading.value < known.value : reading.value > known.value) ? reading : known;
+}
+
+/** For accounts that were sampled at the same times. */
+export function sumOfRecordings<T extends BookedTrade>(recordings: readonly Recording<T>[]): Recording<T> {
+  return recordings.reduce((a, b) => {
+    const totals = new Totals();
+    totals.include(a.totals);
+    totals.include(b.totals);
+    return {
+      times: a.times,
+      prices: a.prices,
+      curves: byKey(a.curves, b.curves, addColumns),
+      exposure: byKey(a.exposure, b.exposure, addColumns),
+      readings: a.readings.map((readings, row) => worstOf(readings, b.readings[row])),
+      spans: [...a.spans, ...b.spans],
+      trades: [...a.trades, ...b.trades].sort((x, y) => (x.executedAt ?? 0) - (y.executedAt ?? 0)),
+      totals,
+      startValue: a.startValue + b.startValue,
+      unrealised: a.unrealised + b.unrealised,
+      endAmounts: byKey(a.endAmounts, b.endAmounts, (x, y) => x + y),
+      rebalances: a.rebalances + b.rebalances,
+    };
+  });
+}
+
+function addColumns(a: number[], b: number[]): number[] {
+  return a.map((value, row) => value + (b[row] as number));
+}
+
+function byKey<Key extends string, V>(a: Record<Key, V>, b: Record<Key, V>, add: (a: V, b: V) => V): Record<Key, V> {
+  const keys = Object.keys(a) as Key[];
+  return Object.fromEntries(keys.map((key) => [key, add(a[key], b[key])])) as Record<Key, V>;
+}

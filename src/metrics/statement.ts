@@ -1,0 +1,47 @@
+// An account at one moment, in whole tokens. It is plain JSON, and all that the metrics know of any protocol.
+import type { TickRange } from "../math/ticks.ts";
+import type { Prices, WholeAmounts } from "../tokens.ts";
+
+/** Liquidity between two ticks of a pool. */
+export interface Stake extends TickRange {
+  readonly pool: string;
+  readonly liquidity: number;
+}
+
+export interface PositionStatement {
+  readonly protocol: string;
+  readonly id: string;
+  readonly holdings: WholeAmounts;
+  readonly income: WholeAmounts;
+  /** Income with no flows counts as trading fees. */
+  readonly flows?: Readonly<Record<string, WholeAmounts>> | undefined;
+  readonly debts?: WholeAmounts | undefined;
+  readonly stake?: Stake | undefined;
+}
+
+export interface Statement {
+  /** Unix seconds. */
+  readonly time: number;
+  readonly prices: Prices;
+  readonly wallet: WholeAmounts;
+  readonly positions: readonly PositionStatement[];
+}
+
+export function priced(amounts: WholeAmounts, prices: Prices): number {
+  let value = 0;
+  for (const symbol in amounts) value += (amounts[symbol] as number) * (prices[symbol] as number);
+  return value;
+}
+
+export function valueOfStatement({ wallet, positions, prices }: Statement): number {
+  return positions.reduce((value, { holdings }) => value + priced(holdings, prices), priced(wallet, prices));
+}
+
+/** In the wallet and in every position, less debts. */
+export function netAmount({ wallet, positions }: Statement, symbol: string): number {
+  return positions.reduce((amount, { holdings }) => amount + (holdings[symbol] ?? 0), wallet[symbol] ?? 0);
+}
+
+export function keyOf({ protocol, id }: PositionStatement): string {
+  return `${protocol} ${id}`;
+}

@@ -1,0 +1,101 @@
+// What the terminal and the page both say about a result, so that they never disagree.
+import type { BacktestResult } from "../engine/result.ts";
+import type { RunResult } from "../engine/run-result.ts";
+import type { Performance } from "../metrics/performance.ts";
+import { DAY } from "../time.ts";
+import { counted, formatNumber } from "./format.ts";
+import type { Tone } from "./kit/blocks.ts";
+
+/** A backtest's result, or a paper or live run's, which has no data to check. */
+export type AnyResult = RunResult & Partial<Omit<BacktestResult, keyof RunResult>>;
+
+export interface Verdict {
+  readonly tone: Tone;
+  readonly title: string;
+  readonly text: string;
+}
+
+/** A shorter run's yearly figures multiply its luck, so they are kept out of the headlines. */
+export const SHORTEST_ANNUALISED = 30 * DAY;
+
+export function isLongEnough({ from, to }: Pick<RunResult, "from" | "to">): boolean {
+  return to - from >= SHORTEST_ANNUALISED;
+}
+
+export function kindOf({ engine }: AnyResult): string {
+  return engine === "paper" ? "Paper run" : engine === "live" ? "Live run" : "Backtest";
+}
+
+export function titleOf({ strategy, pools, base, quote }: AnyResult): string {
+  const markets = pools.map(poolName);
+  return `${strategy} on ${markets.length > 0 ? markets.join(", ") : `${base}/${quote}`}`;
+}
+
+/** `WETH/USDC 0.05%`. An id ends with the fee in millionths. */
+export function poolName({ id, base, quote }: RunResult["pools"][number]): string {
+  return `${base}/${quote} ${Number(id.split("/").at(-1)) / 1e4}%`;
+}
+
+export function periodOf({ from, to }: Pick<RunResult, "from" | "to">): string {
+  return `${formatNumber(from, "time")} to ${formatNumber(to, "time")} UTC (${formatNumber(to - from, "duration")})`;
+}
+
+export function verdictOf({ engine, proof, modelledOnly = [] }: AnyResult): Verdict {
+  const outside = modelledOnly.length === 0 ? "" : ` Modelled only, and outside the proof: ${modelledOnly.join(", ")}.`;
+  if (proof !== undefined) {
+    const text = `The model and the real contracts agree to the wei in ${counted(proof.comparisons, "comparison")}.`;
+    return { tone: "good", title: "Proved.", text: `${text}${outside}` };
+  }
+  if (engine === "paper") return { tone: "neutral", title: "On paper.", text: "No real funds were traded." };
+  if (engine === "live") return { tone: "neutral", title: "On chain.", text: "These are the account's own trades." };
+  const where = engine === "evm" ? "the real contracts" : "the model";
+  return {
+    tone: "neutral",
+    title: "Not proved.",
+    text: `It ran on ${where} alone. --engine both checks one against the other.${outside}`,
+  };
+}
+
+/** Signed, so that they sum to net PnL. The rarer terms are left out where they are 0. */
+export function attributionRows({ attribution, metrics }: Performance): { label: string; value: number }[] {
+  const { holding, fees, carry, idleInterest, impermanentLoss, swapFees, slippage, mev, liquidations, gas } =
+    attribution;
+  const ofCapital = (metrics.netPnl ?? 0) - (metrics.pnlVsHold ?? 0);
+  const noise = Math.abs(metrics.startValue ?? 0) * 1e-11;
+  const row = (label: string, value: number) => [{ label, value: Math.abs(value) > noise ? value : 0 }];
+  const rare = (label: string, value: number) => (Math.abs(value) > noise ? row(label, value) : []);
+  return [
+    ...row("Holding the starting tokens", ofCapital),
+    ...rare("Holding a different mix", holding - ofCapital),
+    ...row("Fees earned", fees),
+    ...rare("Interest and funding", carry),
+    ...rare("Interest on idle balances", idleInterest),
+    ...row("Impermanent loss", -impermanentLoss),
+    ...row("Swap fees", -swapFees),
+    ...row("Slippage", -slippage),
+    ...rare("MEV", -mev),
+    ...rare("Liquidations", -liquidations),
+    ...row("Gas", -gas),
+  ];
+}
+
+export function gasLine({ gas, quote }: AnyResult): string {
+  const { transactions, unpriced, used, gasPrice, nativePrice } = gas;
+  if (transactions === 0) return "No gas was used.";
+  const usage = `${formatNumber(used, "count")} gas in ${counted(transactions, "transaction")}`;
+  if (unpriced === transactions) return `${usage}, unpriced.`;
+  const prices = `, at a median of ${formatNumber(gasPrice?.median)} gwei`;
+  const native = nativePrice === null ? "" : ` and ${formatNumber(nativePrice.median)} ${quote} for the native token`;
+  return `${usage}${prices}${native}${unpriced > 0 ? `; ${unpriced} unpriced` : ""}.`;
+}
+
+/** Whether the run had any loan or derivative. */
+export function hasBorrowing({ metrics, attribution }: Performance): boolean {
+  return Boolean(metrics.peakLeverage || metrics.liquidations || attribution.carry);
+}
+
+export function gaugeNames(equity: RunResult["equity"]): string[] {
+  const names = new Set<string>();
+  for (const { gauges } of equity) for (const name in gauges) names.add(name);
+  return [...names];
+}

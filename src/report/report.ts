@@ -1,0 +1,31 @@
+import { formatNumber } from "./format.ts";
+import { type AnyResult, kindOf, periodOf, titleOf } from "./headlines.ts";
+import { page } from "./kit/index.ts";
+import { attributionSection, portfolioSection } from "./sections/attribution.ts";
+import { borrowingSection } from "./sections/borrowing.ts";
+import { liquiditySection } from "./sections/liquidity.ts";
+import { metricsSection } from "./sections/metrics.ts";
+import { overview } from "./sections/overview.ts";
+import { tradesSection } from "./sections/trades.ts";
+import { trustSection } from "./sections/trust.ts";
+
+const SECTIONS = [
+  overview,
+  attributionSection,
+  portfolioSection,
+  borrowingSection,
+  liquiditySection,
+  metricsSection,
+  tradesSection,
+  trustSection,
+];
+
+/** `report.html`. */
+export function reportOf(result: AnyResult): string {
+  return page({
+    kind: kindOf(result),
+    title: titleOf(result),
+    subtitle: `${periodOf(result)} · from ${formatNumber(result.metrics.startValue)} ${result.quote}`,
+    body: SECTIONS.map((sectionOf) => sectionOf(result)),
+  });
+}

@@ -1,0 +1,44 @@
+// Checks a stored result against a fresh run of its own settings.
+import { isDeepStrictEqual } from "node:util";
+import { configHashOf } from "../engine/config-hash.ts";
+import type { Inputs } from "../engine/inputs.ts";
+import { prepare } from "../engine/prepare.ts";
+import { asJson } from "../engine/records.ts";
+import type { BacktestResult } from "../engine/result.ts";
+import { parseSettings, type Settings } from "../engine/settings.ts";
+import { UserError } from "../errors.ts";
+import { asFlag, inFile } from "../validate.ts";
+import type { StoredResult } from "./stored-result.ts";
+
+/** These name files, or say which settings were stated, so they can differ between two runs of the same thing. */
+const DESCRIPTIVE = new Set(["settings", "parameters", "warnings", "fallbacks", "dataQuality", "strategy"]);
+
+/** @param moved Flags that say where the result's files are now. */
+export function settingsOf({ path, result }: StoredResult, moved: Readonly<Record<string, string>>): Settings {
+  if (result.engine === "paper" || result.engine === "live") {
+    throw new UserError(`${path} is of a ${result.engine} run. Only a backtest can be run again.`);
+  }
+  const locate = (place: string): string => (place in moved ? asFlag(place) : inFile(path)(`settings.${place}`));
+  return parseSettings({ ...result.settings, ...moved }, locate);
+}
+
+/** Needs no replay. */
+export function checkHash({ path, result }: StoredResult, settings: Settings, inputs: Inputs): void {
+  const hash = configHashOf(prepare(settings, inputs));
+  if (hash === result.configHash) return;
+  throw new UserError(
+    `The settings, the strategy or the data have changed since ${path} was made: its configHash is ` +
+      `${result.configHash}, and theirs is ${hash}. Restore them, or name the original files with flags.`,
+  );
+}
+
+export function checkNumbers({ path, result }: StoredResult, fresh: BacktestResult): void {
+  const [now, then]: Record<string, unknown>[] = [{ ...asJson(fresh) }, result];
+  const keys = Object.keys({ ...now, ...then }).filter((key) => !DESCRIPTIVE.has(key));
+  const different = keys.filter((key) => !isDeepStrictEqual(now?.[key], then?.[key]));
+  if (different.length === 0) return;
+  throw new UserError(
+    `${path} has the right configHash, but a fresh run differs from it in: ${different.join(", ")}. ` +
+      "It was edited, or made by another version of Tickproof (see run.json), or the strategy is not pure.",
+  );
+}

@@ -1,0 +1,85 @@
+// Prices, with what the strategy did at them.
+
+import type { ResultTrade } from "../../engine/recorder.ts";
+import { valueAt } from "../../metrics/steps.ts";
+import { type AnyResult, poolName } from "../headlines.ts";
+import { type Content, lineChart } from "../kit/index.ts";
+import type { Box, Layer, Mark } from "../kit/plot.ts";
+
+/** More than a chart has pixels for. */
+const MOST_SHAPES = 2000;
+
+type Pool = AnyResult["pools"][number];
+
+/** One for each pool that the strategy put liquidity in, or else one of the base token. */
+export function priceCharts(result: AnyResult): Content {
+  const { pools, positions, base, quote } = result;
+  const used = pools.filter(({ id }) => positions.some(({ pool }) => pool === id));
+  if (used.length > 0) return used.map((pool) => priceChart(result, pool, `Price and ranges: ${poolName(pool)}`));
+  return base !== quote && priceChart(result, { id: "", base, quote }, `Price of ${base}`);
+}
+
+function priceChart(result: AnyResult, pool: Pool, title: string): Content {
+  const { times, values } = pricesOf(result, pool);
+  const ranges = result.positions.filter((position) => position.pool === pool.id);
+  const opensRange = ({ events }: ResultTrade): boolean =>
+    events.some((event) => event.type === "open" && event.pool === pool.id);
+  const done = result.trades.filter(({ status }) => status === "success");
+  const marks = (label: string, colour: Layer<Mark>["colour"], trades: readonly ResultTrade[]): Layer<Mark> => ({
+    label,
+    colour,
+    shapes: inGroups(trades).map(([trade]) => {
+      const time = trade?.executedAt ?? 0;
+      return [time, valueAt({ times, values }, time)];
+    }),
+  });
+  const decided = done.filter(({ cause }) => cause === "decision");
+  const boxes = inGroups(ranges).map(
+    (group): Box => [
+      group[0]?.openedAt ?? 0,
+      Math.max(...group.map(({ closedAt }) => closedAt ?? result.to)),
+      Math.min(...group.map(({ lower }) => lower)),
+      Math.max(...group.map(({ upper }) => upper)),
+    ],
+  );
+  return lineChart({
+    title,
+    note: `${pool.quote} per ${pool.base}.`,
+    x: times,
+    height: 250,
+    lines: [{ label: "Price", values }],
+    boxes: { label: "Range", colour: 2, shapes: boxes },
+    marks: [
+      ranges.length > 0 ? marks("Opened or rebalanced", 1, decided.filter(opensRange)) : marks("Trade", 1, decided),
+      marks(
+        "Stop or take profit",
+        3,
+        done.filter(({ cause }) => cause !== "decision" && cause !== "liquidation"),
+      ),
+      marks(
+        "Liquidation",
+        "bad",
+        done.filter(({ cause }) => cause === "liquidation"),
+      ),
+    ],
+  });
+}
+
+function pricesOf({ equity, charts, base, quote }: AnyResult, pool: Pool): { times: number[]; values: number[] } {
+  if (charts === undefined || (pool.base === base && pool.quote === quote)) {
+    return { times: equity.map(({ time }) => time), values: equity.map(({ price }) => price) };
+  }
+  const inQuote = (symbol: string, row: number): number => charts.prices[symbol]?.[row] ?? 1;
+  return {
+    times: charts.time,
+    values: charts.time.map((_, row) => inQuote(pool.base, row) / inQuote(pool.quote, row)),
+  };
+}
+
+/** Neighbours that would share a pixel, to be drawn as one. */
+function inGroups<T>(items: readonly T[]): T[][] {
+  const size = Math.ceil(items.length / MOST_SHAPES);
+  return Array.from({ length: Math.ceil(items.length / size) || 0 }, (_, group) =>
+    items.slice(group * size, (group + 1) * size),
+  );
+}

@@ -1,0 +1,102 @@
+// A result on one screen of a terminal.
+import type { Preflight } from "../engine/preflight.ts";
+import { METRICS, type MetricName } from "../metrics/catalogue.ts";
+import { formatNumber } from "./format.ts";
+import {
+  type AnyResult,
+  attributionRows,
+  gasLine,
+  hasBorrowing,
+  isLongEnough,
+  periodOf,
+  titleOf,
+  verdictOf,
+} from "./headlines.ts";
+import { printable, textTable } from "./text-table.ts";
+
+export function summaryOf(result: AnyResult): string {
+  const { metrics, quote, fidelity, dataQuality, warnings } = result;
+  const verdict = verdictOf(result);
+  const money = (value: number | null): string => `${formatNumber(value, "change")} ${quote}`;
+  const percent = (value: number | null): string => `(${formatNumber(value, "percentChange")})`;
+  const values = `${formatNumber(metrics.startValue)} → ${formatNumber(metrics.endValue)} ${quote}`;
+  const headline = [
+    ["Net PnL", money(metrics.netPnl), percent(metrics.totalReturn), values],
+    ["Against holding", money(metrics.pnlVsHold), percent(metrics.returnVsHold)],
+  ];
+  const coverage = dataQuality ? `, ${formatNumber(dataQuality.coverage, "percent")} coverage` : "";
+  const paragraphs = [
+    [titleOf(result), periodOf(result)],
+    textTable(headline, "lrrl"),
+    sideBySide(attributionLines(result), metricLines(result)),
+    memberLines(result),
+    [`${verdict.title} ${verdict.text}`, `Data: ${fidelity}${coverage}. Gas: ${gasLine(result)}`],
+    warnings.map((warning) => `Warning: ${warning}`),
+  ];
+  return joined(paragraphs);
+}
+
+export function preflightSummary({ quality, findings }: Preflight, period: { from: number; to: number }): string {
+  const histories = quality.histories.map(
+    ({ name, fidelity, swaps, exactSwaps }) =>
+      `${name}: ${fidelity}, and ${formatNumber(exactSwaps, "count")} of ${formatNumber(swaps, "count")} swaps reproduce to the wei.`,
+  );
+  const faults = findings.map(
+    ({ check, message, isFallback }) => `${isFallback ? "Fallback" : "Warning"} (${check}): ${message}`,
+  );
+  return joined([
+    [periodOf(period), `Coverage: ${formatNumber(quality.coverage, "percent")}`, ...histories],
+    faults.length > 0 ? faults : ["No gaps, stale prices, unknown tokens or fallbacks."],
+  ]);
+}
+
+function attributionLines(result: AnyResult): string[] {
+  const rows = [...attributionRows(result), { label: "Net PnL", value: result.metrics.netPnl }];
+  return textTable(rows.map(({ label, value }) => [label, formatNumber(value, "change")]));
+}
+
+function metricLines(result: AnyResult): string[] {
+  const yearly: MetricName[] = ["annualisedReturn", "volatility", "sharpe", "feeApr"];
+  const liquidity: MetricName[] = ["timeInRange", "rebalances", "peakPoolShare", "lvr"];
+  const borrowing: MetricName[] = ["netDelta", "peakLeverage", "lowestHealthFactor", "highestMarginUse"];
+  const names: MetricName[] = [
+    ...(isLongEnough(result) ? yearly : []),
+    "maxDrawdown",
+    ...(result.positions.length > 0 ? liquidity : []),
+    ...(hasBorrowing(result) ? borrowing : []),
+    "trades",
+    "winRate",
+  ];
+  const defined = names.filter((name) => result.metrics[name] !== null);
+  return textTable(
+    defined.map((name) => [METRICS[name].label, formatNumber(result.metrics[name], METRICS[name].format)]),
+  );
+}
+
+function memberLines({ portfolio }: AnyResult): string[] {
+  if (portfolio === undefined) return [];
+  const rows = portfolio.map(({ name, share, metrics }) => [
+    name,
+    formatNumber(share, "percent"),
+    formatNumber(metrics.netPnl, "change"),
+    formatNumber(metrics.totalReturn, "percentChange"),
+    formatNumber(metrics.maxDrawdown, "percent"),
+  ]);
+  return textTable([["Strategy", "Share", "Net PnL", "Return", "Drawdown"], ...rows]);
+}
+
+function sideBySide(left: readonly string[], right: readonly string[]): string[] {
+  const rows = Array.from({ length: Math.max(left.length, right.length) }, (_, row) => [
+    left[row] ?? "",
+    " ",
+    right[row] ?? "",
+  ]);
+  return textTable(rows, "lll");
+}
+
+function joined(paragraphs: readonly (readonly string[])[]): string {
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.map(printable).join("\n"))
+    .join("\n\n");
+}

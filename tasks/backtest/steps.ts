@@ -1,0 +1,34 @@
+// What `backtest` and `rerun` both do.
+import { resolve } from "node:path";
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import type { Inputs } from "../../src/engine/inputs.ts";
+import type { BacktestResult } from "../../src/engine/result.ts";
+import { runBacktest } from "../../src/engine/run.ts";
+import type { Settings } from "../../src/engine/settings.ts";
+import { writeFolder } from "../../src/files/write.ts";
+import { withProgress } from "../../src/progress.ts";
+import { resultFiles } from "../../src/report/result-files.ts";
+import type { Stopwatch } from "../../src/report/stopwatch.ts";
+import { summaryOf } from "../../src/report/summary.ts";
+import { buildOwnContracts } from "../contracts.ts";
+
+export async function replay(
+  hre: HardhatRuntimeEnvironment,
+  settings: Settings,
+  inputs: Inputs,
+  stopwatch: Stopwatch,
+): Promise<BacktestResult> {
+  if (settings.engine !== "model") {
+    await buildOwnContracts(hre);
+    stopwatch.lap("compile");
+  }
+  const onPhase = (name: string): void => stopwatch.lap(name);
+  return withProgress("Backtesting", (onProgress) => runBacktest(settings, inputs, onProgress, { onPhase }));
+}
+
+/** Writes the files, if there is a folder for them, and prints the summary. */
+export function publish(result: BacktestResult, out: string | undefined, stopwatch: Stopwatch): void {
+  if (out !== undefined) writeFolder(out, resultFiles(result, stopwatch));
+  const ending = out === undefined ? "Add --out DIR for the full report." : `Report: ${resolve(out, "report.html")}`;
+  console.log(`${summaryOf(result)}\n\n${ending}`);
+}

@@ -1,0 +1,30 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import { loadInputs } from "../../src/engine/inputs.ts";
+import type { BacktestResult } from "../../src/engine/result.ts";
+import { checkFolder } from "../../src/files/write.ts";
+import { withProgress } from "../../src/progress.ts";
+import { checkHash, checkNumbers, settingsOf } from "../../src/report/rerun.ts";
+import { RESULT_FILES } from "../../src/report/result-files.ts";
+import { Stopwatch } from "../../src/report/stopwatch.ts";
+import { readResult } from "../../src/report/stored-result.ts";
+import { publish, replay } from "../backtest/steps.ts";
+import type { Arguments } from "../command.ts";
+import type { rerunLine } from "./flags.ts";
+
+export default async function (
+  { result: path, out, ...moved }: Arguments<typeof rerunLine>,
+  hre: HardhatRuntimeEnvironment,
+): Promise<BacktestResult> {
+  const stopwatch = new Stopwatch();
+  const stored = readResult(path);
+  const settings = settingsOf(stored, moved);
+  if (out !== undefined) checkFolder(out, RESULT_FILES);
+  const inputs = await withProgress("Reading", (onProgress) => loadInputs(settings, {}, onProgress));
+  checkHash(stored, settings, inputs);
+  stopwatch.lap("read");
+  const result = await replay(hre, settings, inputs, stopwatch);
+  checkNumbers(stored, result);
+  console.log(`Reproduced: the hash and every number match ${stored.path}.\n`);
+  publish(result, out, stopwatch);
+  return result;
+}
