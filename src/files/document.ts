@@ -48,6 +48,7 @@ const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?<=^|[\s,{[])\/\/.*|(?
 /** Undoes what editors and word processors do to a document, and keeps every line where it was. */
 function tidy(text: string): string {
   const plain = text
+    .replace(/^```\w*$/gm, "")
     .replace(/^[ \t\u00a0]+/gm, (indent) => indent.replaceAll("\t", "  ").replaceAll("\u00a0", " "))
     .replace(/:\u00a0/g, ": ")
     .replace(STRING_OR_QUOTED, (match, double?: string, single?: string) => {

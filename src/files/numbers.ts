@@ -12,6 +12,7 @@ const SPELLINGS = {
 /** Without currency signs, spaces or apostrophes, and with a plain minus sign. */
 function bare(text: string): string {
   return text
+    .normalize("NFKC")
     .replace(/[$€£'’]|\s(?=\d{3}(?!\d))/g, "")
     .trim()
     .replace(/^\((.*)\)$/, "-$1")

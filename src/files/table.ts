@@ -78,11 +78,11 @@ export class Table extends Columns {
     );
   }
 
-  /** An empty row, a comment, or the header again where files were joined. */
+  /** An empty row, a comment, a Markdown fence, or the header again where files were joined. */
   #isFiller(cells: readonly string[]): boolean {
     const { names } = this.#header;
     const first = cells[0] ?? "";
-    if (first[0] === "#" && cells.length < names.length) return true;
+    if (cells.length < names.length && /^(#|```)/.test(first)) return true;
     const start = first.trim();
     if (start === "" && cells.every(isBlank)) return true;
     return start === names[0] && names.every((name, index) => (cells[index] ?? "").trim() === name);

@@ -36,11 +36,11 @@ export interface TimeColumn {
 
 /**
  * When each row happened. If one column cannot say, as when a spreadsheet has rounded it, another settles it.
- * With no column of a usual name, an unnamed first column is taken, as pandas writes its index.
+ * With no column of a usual name, an unnamed one is taken, as pandas writes its index.
  */
 export function findTimeColumn(table: Columns, names: readonly string[] = TIME_NAMES): TimeColumn | undefined {
   const named = names.flatMap((name) => table.find(name) ?? []);
-  const columns = named.length > 0 ? named : table.columns.slice(0, 1).filter(({ key }) => key === "");
+  const columns = named.length > 0 ? named : table.columns.filter(({ key }) => key === "").slice(0, 1);
   if (columns.length === 0) return undefined;
   const [date, clock] = [table.find("date"), table.find("time")];
   const timeIn = (row: Row, column: Column): number =>

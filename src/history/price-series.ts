@@ -1,6 +1,6 @@
 // Prices over time, for assets that a history's own pool does not price.
 import { UserError } from "../errors.ts";
-import { openTable, type Table } from "../files/table.ts";
+import { type Column, openTable, type Table } from "../files/table.ts";
 import { TIME_NAMES, timeColumn } from "../files/time-column.ts";
 import type { Prices } from "../tokens.ts";
 import { asCandleTable, CANDLE_NAMES, candleMarket, readCandles, readPrice } from "./candles.ts";
@@ -75,7 +75,9 @@ function pricePoints(table: Table, given: string | undefined): PricePoint[] {
   const time = timeColumn(table);
   const [lone, label] = [table.find("price", "close", "price_usd"), table.find("symbol", "token", "asset")];
   if (lone !== undefined && label === undefined && given === undefined) throw unnamed(table);
-  const others = table.columns.filter((column) => column.key !== "" && !time.columns.includes(column));
+  const others = table.columns.filter(
+    (column) => column.key !== "" && !time.columns.includes(column) && hasNumbers(table, column),
+  );
   const columns = lone === undefined ? others.map(({ name }) => table.column(name)) : [lone];
 
   const bySymbol = new Map<string, (Timed & { price: number })[]>();
@@ -96,6 +98,12 @@ function pricePoints(table: Table, given: string | undefined): PricePoint[] {
       })),
     )
     .sort((a, b) => a.time - b.time);
+}
+
+/** A column of notes is not a symbol's. */
+function hasNumbers(table: Table, column: Column): boolean {
+  for (const row of table.rows()) if (/^[^\p{L}]*\d[^\p{L}]*(e[+-]?\d+)?$/iu.test(row.text(column))) return true;
+  return false;
 }
 
 function unnamed(table: Table): UserError {

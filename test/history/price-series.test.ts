@@ -7,7 +7,9 @@ const T = 1_704_067_200;
 
 describe("readPriceSeries", () => {
   it("reads a column for each symbol, in any order, and carries a price over an empty cell", () => {
-    const series = readPriceSeries(saved(`,WETH,WBTC\n${T + 60},,42000\n${T},2000,\n${T + 120},2010,42100\n`));
+    const series = readPriceSeries(
+      saved(`,WETH,WBTC,note\n${T + 60},,42000,day 1\n${T},2000,\n${T + 120},2010,42100\n`),
+    );
     expect([T - 1, T, T + 119, T + 999].map((time) => pricesAt(series, time))).to.deep.equal([
       {},
       { WETH: 2000 },

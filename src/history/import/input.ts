@@ -66,5 +66,8 @@ export function addressIn(row: Row, { pool }: Fields): string | undefined {
 
 /** However they are listed: as JSON, as Python prints them, or separated by anything else. */
 export function topicsIn(row: Row, { topics }: Input): string[] {
-  return topics.flatMap((column) => row.text(column).match(/0x[0-9a-f]+/gi) ?? []);
+  const found = topics.flatMap((column) => row.text(column).match(/0x[0-9a-f]+/gi) ?? []);
+  // Taken for a log of some other kind, a damaged one would be left out without a word.
+  if (found[0]?.length === 66 || /^[[\]{} ]*$/.test(row.text(topics[0]))) return found;
+  throw row.error(topics[0], "this is not a log's topic, which is 0x and 64 hexadecimal digits.");
 }

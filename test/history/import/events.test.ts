@@ -169,6 +169,7 @@ describe("history import, of events", () => {
       expect(await refusal(JSON.stringify([{ result: logs }, { jsonrpc: "2.0", error: {} }]))).to.include(
         "a node's error",
       );
+      expect(await refusal(JSON.stringify([{ ...logs[0], topics: ["0x98636"] }]))).to.include("log 1, column topics");
       expect(await refusal(JSON.stringify([{ ...logs[0], data: "0x00" }]))).to.include("log 1, column data");
     });
   });
