@@ -4,7 +4,7 @@ import { emptyPool } from "../../../src/math/pool-snapshot.ts";
 import { amount0Up, amount1Up } from "../../../src/math/sqrt-price.ts";
 import { fullRange, sqrtPriceAtTick, usableTick } from "../../../src/math/ticks.ts";
 
-const clamp = (value, low, high) => (value < low ? low : value > high ? high : value);
+const clamp = (value, low, high) => [low, value, high].sort((a, b) => Number(a - b))[1];
 
 /** Everyone but the strategy: random calls that are valid on a pool of their own, as a history's are. */
 export class RandomMarket {
