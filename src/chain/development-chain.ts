@@ -1,14 +1,17 @@
+import { setTimeout } from "node:timers/promises";
 import {
   type Address,
   createPublicClient,
   custom,
   encodeDeployData,
+  formatTransactionReceipt,
   getAddress,
   type Hex,
   numberToHex,
   type PublicClient,
   type TransactionReceipt,
 } from "viem";
+import { UserError } from "../errors.ts";
 import type { Artifact } from "./artifacts.ts";
 import type { Call } from "./call.ts";
 import { Reverted, revertDataOf } from "./revert.ts";
@@ -19,18 +22,22 @@ export interface Provider {
 
 /** Within the cap that nodes put on one transaction since Osaka. */
 const DEFAULT_GAS = 16_000_000n;
+const MINING_MILLISECONDS = 60_000;
 
 /** A node that mines at once, and lets us act as any account and write any state: Hardhat's network, or anvil. */
 export class DevelopmentChain {
   readonly client: PublicClient;
   /** The account that deploys, and that stands in for everyone but the strategy. */
   readonly admin: Address = getAddress("0x00000000000000000000000000000000000ad814");
+  /** What a transaction gets unless it is given a limit. */
+  readonly gasLimit: bigint;
   readonly #provider: Provider;
   readonly #unlocked = new Set<Address>();
   #time: number | undefined;
   #lastStamp = 0;
 
-  constructor(provider: Provider) {
+  constructor(provider: Provider, gasLimit = DEFAULT_GAS) {
+    this.gasLimit = gasLimit;
     this.#provider = provider;
     this.client = createPublicClient({ transport: custom(provider, { retryCount: 0 }), cacheTime: 0 });
   }
@@ -54,7 +61,7 @@ export class DevelopmentChain {
   }
 
   /** Mines a transaction from any account. Throws `Reverted` if it fails. */
-  async send(from: Address, call: Call | { data: Hex }, gas = DEFAULT_GAS): Promise<TransactionReceipt> {
+  async send(from: Address, call: Call | { data: Hex }, gas = this.gasLimit): Promise<TransactionReceipt> {
     await this.#unlock(from);
     await this.#stampNextBlock();
     const value = "value" in call ? numberToHex(call.value ?? 0n) : undefined;
@@ -64,7 +71,7 @@ export class DevelopmentChain {
       const { transactionHash, data } = error as { transactionHash?: Hex; data?: { txHash?: Hex } };
       return transactionHash ?? data?.txHash ?? Promise.reject(error);
     });
-    const receipt = await this.client.getTransactionReceipt({ hash: hash as Hex });
+    const receipt = await this.#receiptOf(hash as Hex);
     if (receipt.status === "success") return receipt;
     // The failure changed nothing, so the same call fails again for the same reason.
     const data = await this.request("eth_call", transaction, "latest").then(() => undefined, revertDataOf);
@@ -82,6 +89,16 @@ export class DevelopmentChain {
 
   async setStorage(address: Address, slot: bigint, value: bigint): Promise<void> {
     await this.request("hardhat_setStorageAt", address, numberToHex(slot), numberToHex(value, { size: 32 }));
+  }
+
+  /** Hardhat has mined a transaction by the time that it answers. Anvil does so a moment later. */
+  async #receiptOf(hash: Hex): Promise<TransactionReceipt> {
+    for (let waited = 0; waited < MINING_MILLISECONDS; waited += 1 + waited / 8) {
+      const receipt = await this.client.request({ method: "eth_getTransactionReceipt", params: [hash] });
+      if (receipt !== null) return formatTransactionReceipt(receipt);
+      await setTimeout(1 + waited / 8);
+    }
+    throw new UserError("The development node did not mine a transaction. Turn its automatic mining on.");
   }
 
   async #unlock(account: Address): Promise<void> {

@@ -1,4 +1,3 @@
-import type { EdrNetworkUserConfig } from "hardhat/types/config";
 import {
   type Address,
   encodeFunctionData,
@@ -13,8 +12,9 @@ import type { ChainAdapter } from "../protocols/chain-adapter.ts";
 import { type Action, OutOfGas, type Receipt, Refusal } from "../protocols/protocol.ts";
 import type { Amounts, Token } from "../tokens.ts";
 import { ownArtifact } from "./artifacts.ts";
-import { DevelopmentChain, type Provider } from "./development-chain.ts";
+import { DevelopmentChain } from "./development-chain.ts";
 import { Reverted } from "./revert.ts";
+import { openNode, type SimulationNode } from "./simulation-node.ts";
 
 export const simulationTokenAbi = parseAbi([
   "function describe(string symbol, uint8 decimals)",
@@ -23,40 +23,64 @@ export const simulationTokenAbi = parseAbi([
 ]);
 
 const FIRST_TOKEN_ADDRESS = 0x70c3n << 144n;
-/** Room for the replayer's batches. Cancun is the last hard fork with no cap on a transaction's gas. */
-const BLOCK_GAS_LIMIT = 1_000_000_000n;
+
+/** Reads what provisional transactions have done, and gives the function that does it again in fewer. */
+export type Summarise = () => Promise<() => Promise<void>>;
 
 /** The chain of one EVM run: a development chain on the history's clock, with a stand-in for each token. */
 export class SimulatedChain extends DevelopmentChain {
+  /** False on a node that cannot go back to the history's times. Nothing that accrues interest can run there. */
+  readonly keepsTime: boolean;
+  readonly #node: SimulationNode;
   readonly #addresses = new Map<string, Address>();
   readonly #approved = new Set<string>();
-  readonly #close: () => Promise<void>;
+  #provisional: { snapshot: unknown; summarise: Summarise; isBusy: boolean } | undefined;
 
-  private constructor(provider: Provider, close: () => Promise<void>) {
-    super(provider);
-    this.#close = close;
+  private constructor(node: SimulationNode) {
+    super(node.provider, node.gasLimit);
+    this.keepsTime = node.keepsTime;
+    this.#node = node;
   }
 
-  /** A fresh Hardhat network in this process. It owes nothing to the user's Hardhat config, and needs none. */
-  static async start(time: number, tokens: readonly Token[]): Promise<SimulatedChain> {
-    const { createHardhatRuntimeEnvironment } = await import("hardhat/hre");
-    const simulation: EdrNetworkUserConfig = {
-      type: "edr-simulated",
-      hardfork: "cancun",
-      accounts: [],
-      initialDate: new Date(Math.max(0, time - 1) * 1000),
-      blockGasLimit: BLOCK_GAS_LIMIT,
-      initialBaseFeePerGas: 0n,
-      gasPrice: 0n,
-      allowBlocksWithSameTimestamp: true,
-      throwOnTransactionFailures: false,
-    };
-    const hre = await createHardhatRuntimeEnvironment({ networks: { simulation } });
-    const connection = await hre.network.create("simulation");
-    const chain = new SimulatedChain(connection.provider, () => connection.close());
+  /** @param node As `openNode` takes it. */
+  static async start(time: number, tokens: readonly Token[], node = "hardhat"): Promise<SimulatedChain> {
+    const chain = new SimulatedChain(await openNode(node, time));
     chain.setTime(time);
     await chain.#installTokens(tokens);
     return chain;
+  }
+
+  override setTime(time: number): void {
+    if (this.keepsTime) super.setTime(time);
+  }
+
+  override async request(method: string, ...params: unknown[]): Promise<unknown> {
+    if (this.#provisional?.isBusy === false) await this.compact();
+    return super.request(method, ...params);
+  }
+
+  /**
+   * Sends transactions whose blocks and logs need not be kept, for a node holds them all in memory. They stand until
+   * `compact`, or until anything else is sent, and are then replaced by their summary.
+   */
+  async provisionally<T>(summarise: Summarise, work: () => Promise<T>): Promise<T> {
+    this.#provisional ??= { snapshot: await super.request("evm_snapshot"), summarise, isBusy: false };
+    const provisional = this.#provisional;
+    provisional.isBusy = true;
+    try {
+      return await work();
+    } finally {
+      provisional.isBusy = false;
+    }
+  }
+
+  async compact(): Promise<void> {
+    if (this.#provisional === undefined) return;
+    const { snapshot, summarise } = this.#provisional;
+    this.#provisional = undefined;
+    const restore = await summarise();
+    await this.request("evm_revert", snapshot);
+    await restore();
   }
 
   /** The stand-in for a token. Stand-ins sort as the real addresses do, so each pool keeps its token order. */
@@ -96,7 +120,7 @@ export class SimulatedChain extends DevelopmentChain {
     if (gasLimit !== undefined && gasLimit < 21_000 + 8 * call.data.length) throw new OutOfGas(gasLimit);
     let receipt: TransactionReceipt;
     try {
-      receipt = await this.send(user, call, gasLimit ?? BLOCK_GAS_LIMIT);
+      receipt = await this.send(user, call, gasLimit);
     } catch (error) {
       if (!(error instanceof Reverted)) throw error;
       if (gasLimit !== undefined && error.data === "0x") throw new OutOfGas(gasLimit);
@@ -106,7 +130,7 @@ export class SimulatedChain extends DevelopmentChain {
   }
 
   close(): Promise<void> {
-    return this.#close();
+    return this.#node.close();
   }
 
   async #approve(user: Address, token: Address, spender: Address): Promise<void> {

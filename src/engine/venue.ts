@@ -24,6 +24,7 @@ export async function openVenue(
   setups: readonly ProtocolSetup[],
   start: RunStart,
   where: () => string,
+  node?: string,
 ): Promise<Venue> {
   const modelledOnly = setups.filter((setup) => setup.chain === undefined).map(({ id }) => id);
   if (engine === "model") {
@@ -33,7 +34,7 @@ export async function openVenue(
   }
 
   const { SimulatedChain } = await import("../chain/simulated-chain.ts");
-  const chain = await SimulatedChain.start(start.time, start.tokens);
+  const chain = await SimulatedChain.start(start.time, start.tokens, node);
   const proof = new Proof(where);
   const protocols = new Map<string, Protocol>();
   try {

@@ -4,7 +4,6 @@ import type { EventSource } from "../history/replay/source.ts";
 import { replayCall, type Step } from "../history/replay/step.ts";
 import { Tally, type Verification, verifyOnModel } from "../history/replay/verify.ts";
 import { Pool } from "../math/pool.ts";
-import type { Trace } from "../protocols/protocol.ts";
 import { describePool } from "../protocols/uniswap-v3/pools.ts";
 import { outcomeOf } from "../protocols/uniswap-v3/replay.ts";
 import { Proof } from "./proof.ts";
@@ -21,39 +20,49 @@ const EVENTS_AT_A_TIME = 1024;
  * Replays a history and compares every event with its record. On the EVM the real pool gives the amounts and the
  * final state; the model only works out how each swap was called.
  */
-export async function verifyHistory(source: EventSource, engine: EngineName): Promise<EngineVerification> {
+export async function verifyHistory(
+  source: EventSource,
+  engine: EngineName,
+  node?: string,
+): Promise<EngineVerification> {
   if (engine === "model") return { ...verifyOnModel(source), engine };
-  const { RealPool } = await import("../protocols/uniswap-v3/chain/real-pool.ts");
+  const { SimulatedChain } = await import("../chain/simulated-chain.ts");
+  const { ReplayedMarket } = await import("../protocols/uniswap-v3/chain/replayed-market.ts");
   const resolver = new Resolver(source);
   const { snapshot, event } = resolver.start;
   const tally = new Tally(resolver);
   const proof = engine === "both" ? new Proof(() => `the end of ${source.name}`) : undefined;
   const model = new Pool(source.pool, snapshot);
-  const real = await RealPool.start(describePool(source.pool), snapshot, event.timestamp);
+  const info = describePool(source.pool);
+  const chain = await SimulatedChain.start(event.timestamp, [info.token0, info.token1], node);
   try {
+    const pools = [{ info, start: snapshot, source: source.name }];
+    const market = await ReplayedMarket.open(chain, pools, { flow: "volume", traced: true });
     for (const batch of inBatches(resolver.events())) {
       const steps = batch.flatMap(stepsOf);
-      const outcomes = await real.replay(steps);
-      const traces = (outcomeAt: (step: Step, index: number) => Trace["outcome"]): Trace[] =>
-        steps.map((step, index) => ({ source: source.name, row: step.row, outcome: outcomeAt(step, index) }));
+      const traces = await market.replay(steps.map((step) => ({ pool: 0, step })));
       proof?.compareTraces(
-        traces((step) => outcomeOf(replayCall(model, step), model)),
-        traces((_, index) => outcomes[index] ?? {}),
+        steps.map((step) => ({
+          source: source.name,
+          row: step.row,
+          outcome: outcomeOf(replayCall(model, step), model),
+        })),
+        traces,
       );
       let last = -1;
       for (const resolved of batch) {
         last += resolved.repairs.length + 1;
-        const outcome = outcomes[last];
+        const outcome = traces[last]?.outcome;
         // An event that the pool would refuse is never sent, and the resolver has said why.
         const wasSent = resolved.call.kind !== "none" && outcome !== undefined;
         tally.add(resolved, wasSent ? differenceFrom(resolved.event, outcome) : resolved.difference);
       }
     }
-    const end = await real.snapshot();
+    const end = await market.snapshot(info.id);
     proof?.compare("the pool", model.snapshot(), end);
     return { ...tally.finish(end), engine, ...(proof && { proof: { matched: true, comparisons: proof.comparisons } }) };
   } finally {
-    await real.close();
+    await chain.close();
   }
 }
 

@@ -6,6 +6,7 @@ export const verifyLine = {
   positionals: { folder: "The history: a folder with pool.json and events.csv" },
   options: {
     engine: "model, evm for Uniswap's real pool, or both to also compare the two (default: model)",
+    node: "The node for the EVM engine: hardhat (in process, the default), anvil, or a development node's URL",
     out: "A JSON file for the counts, the mismatches and the pool's final state",
   },
 } as const;

@@ -13,13 +13,13 @@ import { buildOwnContracts } from "../contracts.ts";
 import type { verifyLine } from "./verify-command.ts";
 
 export default async function (
-  { folder, engine: given = "model", out }: Arguments<typeof verifyLine>,
+  { folder, engine: given = "model", node, out }: Arguments<typeof verifyLine>,
   hre: HardhatRuntimeEnvironment,
 ): Promise<EngineVerification> {
   const engine = validate(engineValue, given, () => "--engine");
   if (engine !== "model") await buildOwnContracts(hre);
   const verification = await withProgress("Verifying", (onProgress) =>
-    verifyHistory(readHistory(folder, onProgress), engine),
+    verifyHistory(readHistory(folder, onProgress), engine, node),
   );
   if (out !== undefined) writeFile(out, toJson(verification));
 

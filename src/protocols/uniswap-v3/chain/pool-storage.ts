@@ -32,6 +32,15 @@ export function slotsOf(snapshot: PoolSnapshot, tickSpacing: number): Map<bigint
   return slots;
 }
 
+/** The slots to write to turn one snapshot of a pool into another. */
+export function changedSlots(from: PoolSnapshot, to: PoolSnapshot, tickSpacing: number): Map<bigint, bigint> {
+  const [before, after] = [slotsOf(from, tickSpacing), slotsOf(to, tickSpacing)];
+  const slots = [...new Set([...before.keys(), ...after.keys()])];
+  return new Map(
+    slots.filter((slot) => before.get(slot) !== after.get(slot)).map((slot) => [slot, after.get(slot) ?? 0n]),
+  );
+}
+
 /** The slot that holds the liquidity of an owner's position. */
 export function positionSlot(owner: Address, { tickLower, tickUpper }: TickRange): bigint {
   return entryOf(SLOT.positions, positionKey(owner, tickLower, tickUpper));

@@ -14,7 +14,8 @@ const abi = parseAbi([
 
 /** Larger batches are no faster on the Hardhat network, and its memory use grows steeply with them. */
 const STEPS_PER_BATCH = 64;
-const BATCH_GAS = 1_000_000_000n;
+/** Far above the usual 100,000, for the few steps that cross many ticks. */
+const GAS_PER_STEP = 500_000n;
 
 const KIND = { none: 0n, swap: 1n, liquidity: 2n, flash: 3n, feeProtocol: 4n, arbitrage: 5n };
 const [ZERO_FOR_ONE, LIMITED] = [1n << 200n, 1n << 201n];
@@ -48,14 +49,20 @@ export class Replayer {
   /** Mines the steps in batches, each at the time of its last step. If traced, gives each step's outcome. */
   async replay(steps: readonly Step[]): Promise<StepOutcome[]> {
     const outcomes: StepOutcome[] = [];
-    for (let first = 0; first < steps.length; first += STEPS_PER_BATCH) {
-      const batch = steps.slice(first, first + STEPS_PER_BATCH);
+    const size = Math.min(STEPS_PER_BATCH, Number(this.#chain.gasLimit / GAS_PER_STEP));
+    for (let first = 0; first < steps.length; first += size) {
+      const batch = steps.slice(first, first + size);
       await this.#stockBurntRanges(batch);
       this.#chain.setTime((batch.at(-1) as Step).time);
       outcomes.push(...(await this.#send(batch.flatMap(wordsOf), this.#options.traced)));
       this.recordedPrice = batch.findLast((step) => step.kind === "swap")?.sqrtPriceX96 ?? this.recordedPrice;
     }
     return outcomes;
+  }
+
+  /** For when the chain has been turned back to before some of the steps. */
+  forgetPositions(): void {
+    this.#stockedRanges.clear();
   }
 
   async arbitrage(): Promise<void> {
@@ -65,7 +72,7 @@ export class Replayer {
   async trade(zeroForOne: boolean, amountIn: bigint): Promise<void> {
     const { address: to, pool } = this.#options;
     const data = encodeFunctionData({ abi, functionName: "trade", args: [pool.address, zeroForOne, amountIn] });
-    await this.#chain.send(this.#chain.admin, { to, data }, BATCH_GAS);
+    await this.#chain.send(this.#chain.admin, { to, data });
   }
 
   async #send(words: bigint[], traced: boolean): Promise<readonly StepOutcome[]> {
@@ -73,7 +80,7 @@ export class Replayer {
     const { recordedPrice } = this;
     const market = { pool: pool.address, recordedPrice, bandX64: this.#bandX64, followsPrice: flow === "price" };
     const data = encodeFunctionData({ abi, functionName: "replay", args: [market, words, traced] });
-    const log = (await this.#chain.send(this.#chain.admin, { to, data }, BATCH_GAS)).logs.at(-1);
+    const log = (await this.#chain.send(this.#chain.admin, { to, data })).logs.at(-1);
     return traced && log ? decodeEventLog({ abi, eventName: "Replayed", ...log }).args.outcomes : [];
   }
 

@@ -1,5 +1,4 @@
 import type { SimulatedChain } from "../../../chain/simulated-chain.ts";
-import type { Step } from "../../../history/replay/step.ts";
 import { installOperator } from "../../../operator/install.ts";
 import type { Address } from "../../../tokens.ts";
 import type { Caller, Moment, Receipt, Trace } from "../../protocol.ts";
@@ -7,15 +6,8 @@ import type { UniswapAction } from "../actions.ts";
 import type { PoolStep, ReplayedPool, ReplayOptions, UniswapProtocol } from "../replay.ts";
 import { findSandwich } from "../sandwich.ts";
 import { UniswapAdapter } from "./adapter.ts";
-import type { ChainPool, Deployment } from "./deployment.ts";
-import { Replayer } from "./replayer.ts";
-import { setStage } from "./stage.ts";
-
-interface DrivenPool {
-  readonly id: string;
-  readonly source: string;
-  readonly replayer: Replayer;
-}
+import type { Deployment } from "./deployment.ts";
+import { ReplayedMarket } from "./replayed-market.ts";
 
 /** Uniswap's real contracts on a simulated chain. The strategy trades through the router and `PositionOperator`. */
 export async function simulateUniswap(
@@ -24,29 +16,26 @@ export async function simulateUniswap(
   users: readonly Address[],
   options: ReplayOptions,
 ): Promise<UniswapProtocol> {
-  const stage = await setStage(chain, pools);
-  const { operator } = await installOperator(chain, stage, users);
-  const driven = pools.map(({ info, source, start }, index) => {
-    const [address, pool] = [stage.replayer, stage.pools[index] as ChainPool];
-    const replayer = new Replayer(chain, { ...options, address, pool, recordedPrice: start.sqrtPriceX96 });
-    return { id: info.id, source, replayer };
-  });
-  const deployment = { ...stage, client: chain.client, operator, routerKind: "SwapRouter" } as const;
-  return new UniswapSimulation(chain, deployment, driven, options.mev);
+  const market = await ReplayedMarket.open(chain, pools, options);
+  const { operator } = await installOperator(chain, market.stage, users);
+  const deployment = { ...market.stage, client: chain.client, operator, routerKind: "SwapRouter" } as const;
+  return new UniswapSimulation(chain, deployment, market, options.mev);
 }
 
 class UniswapSimulation extends UniswapAdapter implements UniswapProtocol {
   readonly #chain: SimulatedChain;
-  readonly #driven: readonly DrivenPool[];
+  readonly #market: ReplayedMarket;
   readonly #mev: boolean;
-  #queue: PoolStep[] = [];
+  readonly #queue: PoolStep[] = [];
   #traces: Trace[] = [];
   #moment: Moment = { time: 0, prices: {} };
 
-  constructor(chain: SimulatedChain, deployment: Deployment, driven: readonly DrivenPool[], mev: boolean) {
-    super(deployment, { valuationPrice: ({ id }) => replayerOf(driven, id).recordedPrice });
+  constructor(chain: SimulatedChain, deployment: Deployment, market: ReplayedMarket, mev: boolean) {
+    // On a node that keeps its own time, the history's deadlines would all have passed.
+    const deadlineSeconds = chain.keepsTime ? undefined : 2 ** 32;
+    super(deployment, { deadlineSeconds, valuationPrice: ({ id }) => market.replayer(id).recordedPrice });
     this.#chain = chain;
-    this.#driven = driven;
+    this.#market = market;
     this.#mev = mev;
   }
 
@@ -57,18 +46,7 @@ class UniswapSimulation extends UniswapAdapter implements UniswapProtocol {
   override async advance(moment: Moment): Promise<void> {
     super.advance(moment);
     this.#moment = moment;
-    const queue = this.#queue;
-    this.#queue = [];
-    // Pools do not touch each other, so each takes its own steps in a run. The traces keep the order of arrival.
-    const outcomes = [];
-    for (const [index, { replayer }] of this.#driven.entries()) {
-      const steps: Step[] = queue.filter(({ pool }) => pool === index).map(({ step }) => step);
-      outcomes.push((await replayer.replay(steps)).values());
-    }
-    for (const { pool, step } of queue) {
-      const outcome = outcomes[pool]?.next().value;
-      if (outcome) this.#traces.push({ source: (this.#driven[pool] as DrivenPool).source, row: step.row, outcome });
-    }
+    this.#traces = this.#traces.concat(await this.#market.replay(this.#queue.splice(0)));
     this.#chain.setTime(moment.time);
   }
 
@@ -83,7 +61,7 @@ class UniswapSimulation extends UniswapAdapter implements UniswapProtocol {
       : undefined;
     if (sandwich === undefined) return this.#chain.execute(this, action, caller.user, caller.gasLimit);
 
-    const attacker = replayerOf(this.#driven, sandwich.pool);
+    const attacker = this.#market.replayer(sandwich.pool);
     await attacker.trade(sandwich.zeroForOne, sandwich.frontRun);
     const receipt = await this.#chain.execute(this, action, caller.user, caller.gasLimit);
     await attacker.trade(!sandwich.zeroForOne, sandwich.backRun);
@@ -91,10 +69,6 @@ class UniswapSimulation extends UniswapAdapter implements UniswapProtocol {
   }
 
   async afterBundle(): Promise<void> {
-    for (const { replayer } of this.#driven) await replayer.arbitrage();
+    for (const { id } of this.pools) await this.#market.replayer(id).arbitrage();
   }
-}
-
-function replayerOf(driven: readonly DrivenPool[], id: string): Replayer {
-  return (driven.find((pool) => pool.id === id) as DrivenPool).replayer;
 }
