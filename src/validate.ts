@@ -4,10 +4,15 @@ import { UserError } from "./errors.ts";
 /** Names the place of a value for a person: `pool.json: token0.decimals`, or `--interval`. */
 export type Locate = (path: string) => string;
 
-/** Locates a key among a task's flags: `protocolFee` is `--protocol-fee`. */
+/** A key as it is typed after `--`: `protocolFee` is `protocol-fee`. */
+export function flagName(key: string): string {
+  return key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+/** Locates a key among a task's flags. */
 export const asFlag: Locate = (path) => {
   const [key = "", ...inner] = path.split(".");
-  const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  const flag = `--${flagName(key)}`;
   return inner.length === 0 ? flag : `${flag} (${inner.join(".")})`;
 };
 

@@ -4,7 +4,8 @@ import { packageRoot } from "../src/package-root.ts";
 
 /** Brings our own artifacts up to date in a checkout. The installed package ships them compiled. */
 export async function buildOwnContracts(hre: HardhatRuntimeEnvironment): Promise<void> {
-  if (realpathSync(hre.config.paths.root) !== packageRoot) return;
+  const { config, root } = hre.config.paths;
+  if (config === undefined || realpathSync(root) !== packageRoot) return;
   // The compiler reports on standard output, which is kept for results.
   const { log } = console;
   console.log = console.error;

@@ -1,0 +1,109 @@
+// The `tickproof` command: the plugin's tasks, in a folder that needs no Hardhat config.
+import { parseArgs } from "node:util";
+import { createHardhatRuntimeEnvironment } from "hardhat/hre";
+import { ArgumentType } from "hardhat/types/arguments";
+import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
+import type { HardhatPlugin } from "hardhat/types/plugins";
+import type { Task, TaskArguments } from "hardhat/types/tasks";
+import { codeOf, messageOf, UserError } from "../../src/errors.ts";
+import { packageRoot, packageVersion } from "../../src/package-root.ts";
+import { flagName } from "../../src/validate.ts";
+import plugin from "../index.ts";
+import { helpFor, type Menu } from "./help.ts";
+
+/** Hardhat wants a package for its root. What the tasks read and write belongs in the user's folder all the same. */
+const inUsersFolder: HardhatPlugin = {
+  id: "tickproof:standalone",
+  npmPackage: null,
+  hookHandlers: {
+    config: async () => ({
+      default: async () => ({
+        async resolveUserConfig(userConfig, resolveVariable, next) {
+          const config = await next(userConfig, resolveVariable);
+          return { ...config, paths: { ...config.paths, root: process.cwd() } };
+        },
+      }),
+    }),
+  },
+};
+
+export async function main(argv: readonly string[]): Promise<void> {
+  try {
+    await run(argv);
+  } catch (error) {
+    // Hardhat's own errors and its plugins' are written for users, as ours are.
+    if (!(error instanceof UserError || (error instanceof Error && /^Hardhat(Plugin)?Error$/.test(error.name))))
+      throw error;
+    console.error(`Error: ${error.message}`);
+    process.exitCode = 1;
+  }
+}
+
+async function run(argv: readonly string[]): Promise<void> {
+  if (argv[0] === "--version") return console.log(packageVersion());
+  const at = argv.findIndex((word) => /^--network(=|$)/.test(word));
+  const words = [...argv];
+  const network =
+    at === -1
+      ? undefined
+      : words
+          .splice(at, words[at] === "--network" ? 2 : 1)
+          .join("=")
+          .split("=")[1];
+  if (at !== -1 && !network) throw new UserError("--network needs a name, such as arbitrum.");
+  const hre = await createHardhatRuntimeEnvironment({ plugins: [plugin, inUsersFolder] }, { network }, packageRoot);
+
+  let menu: Menu = rootMenu(hre);
+  while (menu.subtasks.size > 0 && words[0] !== undefined && !words[0].startsWith("-")) {
+    const word = words.shift() as string;
+    const next = menu.subtasks.get(word);
+    if (next === undefined)
+      throw new UserError(`There is no task "${[...menu.id, word].join(" ")}". See: tickproof --help`);
+    menu = next;
+  }
+  if (!("run" in menu) || menu.isEmpty || words.includes("--help") || words.includes("-h"))
+    return console.log(helpFor(menu));
+  await menu.run(argumentsFor(menu, words));
+}
+
+function rootMenu(hre: HardhatRuntimeEnvironment): Menu {
+  const offered = [...hre.tasks.rootTasks].filter(([name, task]) => task.pluginId === plugin.id || name === "keystore");
+  const description = "Backtest a DeFi strategy, prove it on the real contracts, and run it live";
+  return { id: [], description, subtasks: new Map(offered) };
+}
+
+function argumentsFor(task: Task, words: string[]): TaskArguments {
+  const usage = `See: tickproof ${task.id.join(" ")} --help`;
+  const flags = [...task.options.values()];
+  const options = Object.fromEntries(
+    flags.map(({ name, type }) => [
+      flagName(name),
+      { type: type === ArgumentType.FLAG ? "boolean" : "string" } as const,
+    ]),
+  );
+  let parsed: { values: Record<string, unknown>; positionals: string[] };
+  try {
+    parsed = parseArgs({ args: withNegativesJoined(words), options, allowPositionals: true });
+  } catch (error) {
+    if (!codeOf(error)?.startsWith("ERR_PARSE_ARGS")) throw error;
+    throw new UserError(`${messageOf(error).split(/\.\s/)[0]}. ${usage}`);
+  }
+
+  const { values, positionals } = parsed;
+  const given: TaskArguments = Object.fromEntries(flags.map(({ name }) => [name, values[flagName(name)]]));
+  for (const { name, isVariadic, defaultValue } of task.positionalArguments) {
+    if (positionals.length === 0 && defaultValue === undefined) throw new UserError(`The ${name} is missing. ${usage}`);
+    if (positionals.length > 0) given[name] = isVariadic ? positionals.splice(0) : positionals.shift();
+  }
+  if (positionals.length > 0) throw new UserError(`"${positionals[0]}" is one argument too many. ${usage}`);
+  return given;
+}
+
+/** `--tick -60` as `--tick=-60`, since the number would otherwise be taken for a flag. */
+function withNegativesJoined(words: readonly string[]): string[] {
+  const isValue = (index: number): boolean =>
+    /^-\.?\d/.test(words[index] ?? "") && /^--[^=]+$/.test(words[index - 1] ?? "");
+  return words.flatMap((word, index) =>
+    isValue(index) ? [] : isValue(index + 1) ? `${word}=${words[index + 1]}` : word,
+  );
+}
