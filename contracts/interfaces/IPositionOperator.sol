@@ -59,7 +59,7 @@ struct KeeperRights {
     uint16 maxLeftoverBps;
     /// @dev The period of the mean tick: at least 60.
     uint32 twapSeconds;
-    /// @dev How far the spot tick may be from the mean, before and after the action: at most 200.
+    /// @dev How far from the mean the tick may be: a second earlier, and as the action starts and ends. At most 200.
     uint16 maxTickDeviation;
 }
 
@@ -162,6 +162,7 @@ interface IPositionOperator {
     /// @notice A keeper was appointed, or its rights moved to a rebalanced position.
     event KeeperSet(uint256 indexed tokenId, address indexed keeper);
     event KeeperRevoked(uint256 indexed tokenId);
+    event AllKeepersRevoked(address indexed owner);
 
     error DeadlinePassed(uint256 deadline);
     error TokensOutOfOrder(address token0, address token1);
@@ -183,6 +184,7 @@ interface IPositionOperator {
     error RangeOutsideLimits(int24 tickLower, int24 tickUpper);
     error StopNotReached(int24 spotTick, int24 meanTick);
     error SpotFarFromMean(int24 spotTick, int24 meanTick, uint16 limit);
+    error MeanIsStale(int24 recentTick, int24 meanTick, uint16 limit);
     error LossTooHigh(uint256 lossBps, uint16 limit);
     error LeftoversTooHigh(uint256 leftoverBps, uint16 limit);
 
@@ -236,9 +238,14 @@ interface IPositionOperator {
 
     /// @notice Appoints a position's keeper, in place of any other.
     /// @dev The owner must have approved the operator for all their positions, since a rebalance mints a new one.
+    /// The rights end when the NFT is transferred or a permit for it is used.
     function setKeeper(uint256 tokenId, KeeperRights calldata rights) external;
 
     function revokeKeeper(uint256 tokenId) external;
+
+    /// @notice Ends every right that the caller has granted. Unlike `revokeKeeper`, a keeper cannot dodge it by
+    /// rebalancing to a new id first.
+    function revokeAllKeepers() external;
 
     /// @notice A position's keeper and when it last compounded or rebalanced. All zero if there is none, or if its
     /// rights have lapsed. Expired rights are still shown.

@@ -13,7 +13,6 @@ import {Job, Steps} from "./Steps.sol";
 /// @notice What is noted when a keeper is let in, to judge its action by. It stays empty when the owner acts.
 struct Watch {
     bool isKeeper;
-    IUniswapV3Pool pool;
     int24 spotTick;
     int24 meanTick;
     uint256 meanSqrtPriceX96;
@@ -28,6 +27,9 @@ abstract contract Keepers is Steps, Lock {
     struct Grant {
         address grantor;
         uint40 lastActionAt;
+        /// @dev The NFT's permit nonce and the grantor's epoch, when the rights were given.
+        uint24 nonce;
+        uint32 epoch;
         KeeperRights rights;
     }
 
@@ -37,17 +39,23 @@ abstract contract Keepers is Steps, Lock {
 
     /// @dev A burnt position's grant stays: its id is never used again, and burning already earns the largest refund.
     mapping(uint256 tokenId => Grant) private _grants;
+    mapping(address owner => uint32) private _epochs;
 
     function setKeeper(uint256 tokenId, KeeperRights calldata rights) external nonReentrant {
-        _loadOwn(tokenId);
+        uint24 nonce = uint24(_loadOwn(tokenId).nonce);
         _validate(rights);
-        _grant(tokenId, Grant(msg.sender, 0, rights));
+        _grant(tokenId, Grant(msg.sender, 0, nonce, _epochs[msg.sender], rights));
     }
 
     function revokeKeeper(uint256 tokenId) external nonReentrant {
         _loadOwn(tokenId);
         delete _grants[tokenId];
         emit KeeperRevoked(tokenId);
+    }
+
+    function revokeAllKeepers() external nonReentrant {
+        ++_epochs[msg.sender];
+        emit AllKeepersRevoked(msg.sender);
     }
 
     function keeperOf(uint256 tokenId) external view returns (KeeperRights memory rights, uint40 lastActionAt) {
@@ -58,7 +66,8 @@ abstract contract Keepers is Steps, Lock {
         if (msg.sender == job.owner) return watch;
         Grant storage grant;
         (grant, watch) = _admitKeeper(job);
-        if (!grant.rights.mayCompound) revert BeyondRights();
+        // What an emptied position is owed is principal that its owner has taken out, not fees.
+        if (!grant.rights.mayCompound || job.liquidity == 0) revert BeyondRights();
         _startCooldown(grant);
     }
 
@@ -75,7 +84,9 @@ abstract contract Keepers is Steps, Lock {
 
     /// @dev Gives a keeper its rights over the position that a rebalance has minted.
     function _carryKeeper(uint256 oldTokenId, uint256 newTokenId) internal {
-        _grant(newTokenId, _grants[oldTokenId]);
+        Grant memory grant = _grants[oldTokenId];
+        grant.nonce = 0;
+        _grant(newTokenId, grant);
     }
 
     function _admitToClose(Job memory job, CloseParams calldata params) internal view returns (Watch memory watch) {
@@ -94,7 +105,7 @@ abstract contract Keepers is Steps, Lock {
     function _judge(Watch memory watch, Job memory job, uint128 liquidity) internal view {
         if (!watch.isKeeper) return;
         KeeperRights storage rights = _grants[job.tokenId].rights;
-        _checkSpot(watch.pool.spotTick(), watch.meanTick, rights.maxTickDeviation);
+        _checkSpot(_poolOf(job).spotTick(), watch.meanTick, rights.maxTickDeviation);
 
         uint256 paidOut = Valuation.ofTokens(watch.meanSqrtPriceX96, job.held0, job.held1);
         uint256 deposited = _valueOf(watch, job, liquidity);
@@ -110,12 +121,15 @@ abstract contract Keepers is Steps, Lock {
         if (msg.sender != job.owner) revert NotOwner(tokenId, msg.sender);
     }
 
-    /// @dev A transfer clears the NFT's own approval, so rights stay lapsed even if the NFT comes back. Withdrawing
-    /// the approval for all positions stops every keeper of that owner at once.
+    /// @dev A transfer clears the NFT's own approval, so rights stay lapsed even if the NFT comes back. A permit, which
+    /// anyone can submit, would restore that approval, but it also moves the nonce.
     function _hasKeeper(Job memory job) internal view returns (bool) {
+        Grant storage grant = _grants[job.tokenId];
         return
             job.approved == address(this) &&
-            _grants[job.tokenId].grantor == job.owner &&
+            grant.grantor == job.owner &&
+            grant.nonce == job.nonce &&
+            grant.epoch == _epochs[job.owner] &&
             positionManager.isApprovedForAll(job.owner, address(this));
     }
 
@@ -151,12 +165,16 @@ abstract contract Keepers is Steps, Lock {
         if (block.timestamp > rights.expiry) revert RightsExpired(rights.expiry);
 
         watch.isKeeper = true;
-        watch.pool = _poolOf(job);
-        watch.spotTick = watch.pool.spotTick();
-        // Nothing done within this block changes the mean, so it serves for the check after the swap too.
-        watch.meanTick = watch.pool.meanTick(rights.twapSeconds);
-        watch.meanSqrtPriceX96 = Valuation.sqrtPriceAt(watch.meanTick);
-        _checkSpot(watch.spotTick, watch.meanTick, rights.maxTickDeviation);
+        IUniswapV3Pool pool = _poolOf(job);
+        (int24 meanTick, int24 recentTick) = pool.pastTicks(rights.twapSeconds);
+        watch.spotTick = pool.spotTick();
+        watch.meanTick = meanTick;
+        watch.meanSqrtPriceX96 = Valuation.sqrtPriceAt(meanTick);
+
+        uint16 limit = rights.maxTickDeviation;
+        _checkSpot(watch.spotTick, meanTick, limit);
+        // After a real move, a keeper could push the spot tick back to the stale mean, and deposit at that price.
+        if (SignedMath.abs(recentTick - meanTick) > limit) revert MeanIsStale(recentTick, meanTick, limit);
     }
 
     function _checkRange(KeeperRights storage rights, int24 tickLower, int24 tickUpper) private view {

@@ -15,9 +15,13 @@ struct Job {
     address owner;
     /// @dev The account approved for this one NFT.
     address approved;
+    /// @dev How many permits the NFT has had.
+    uint96 nonce;
     address token0;
     address token1;
     uint24 fee;
+    /// @dev Zero until `_poolOf` has looked it up.
+    address pool;
     int24 tickLower;
     int24 tickUpper;
     uint128 liquidity;
@@ -185,6 +189,7 @@ abstract contract Steps is IPositionOperator {
         job.tokenId = tokenId;
         job.owner = positionManager.ownerOf(tokenId);
         job.approved = position.operator;
+        job.nonce = position.nonce;
         job.token0 = position.token0;
         job.token1 = position.token1;
         job.fee = position.fee;
@@ -195,9 +200,9 @@ abstract contract Steps is IPositionOperator {
 
     /// @dev Asks the factory rather than deriving the address, because each fork has its own init-code hash.
     function _poolOf(Job memory job) internal view returns (IUniswapV3Pool) {
-        address pool = factory.getPool(job.token0, job.token1, job.fee);
-        if (pool == address(0)) revert PoolNotFound(job.token0, job.token1, job.fee);
-        return IUniswapV3Pool(pool);
+        if (job.pool == address(0)) job.pool = factory.getPool(job.token0, job.token1, job.fee);
+        if (job.pool == address(0)) revert PoolNotFound(job.token0, job.token1, job.fee);
+        return IUniswapV3Pool(job.pool);
     }
 
     function _callSwap(

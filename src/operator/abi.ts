@@ -25,6 +25,7 @@ export const operatorAbi = parseAbi([
   "function close(CloseParams params, Permit[] permits) returns (uint256, uint256)",
   "function setKeeper(uint256 tokenId, KeeperRights rights)",
   "function revokeKeeper(uint256 tokenId)",
+  "function revokeAllKeepers()",
   "function keeperOf(uint256 tokenId) view returns (KeeperRights rights, uint40 lastActionAt)",
   "function positionManager() view returns (address)",
   "function factory() view returns (address)",
@@ -41,6 +42,7 @@ export const operatorAbi = parseAbi([
   "event Rebalanced(uint256 indexed oldTokenId, uint256 indexed newTokenId)",
   "event KeeperSet(uint256 indexed tokenId, address indexed keeper)",
   "event KeeperRevoked(uint256 indexed tokenId)",
+  "event AllKeepersRevoked(address indexed owner)",
 
   "error TermsNotAccepted(address account)",
   "error DeadlinePassed(uint256 deadline)",
@@ -62,6 +64,7 @@ export const operatorAbi = parseAbi([
   "error RangeOutsideLimits(int24 tickLower, int24 tickUpper)",
   "error StopNotReached(int24 spotTick, int24 meanTick)",
   "error SpotFarFromMean(int24 spotTick, int24 meanTick, uint16 limit)",
+  "error MeanIsStale(int24 recentTick, int24 meanTick, uint16 limit)",
   "error LossTooHigh(uint256 lossBps, uint16 limit)",
   "error LeftoversTooHigh(uint256 leftoverBps, uint16 limit)",
   "error TooFewObservations(address pool, uint32 twapSeconds)",

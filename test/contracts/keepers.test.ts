@@ -1,9 +1,9 @@
 import { expect } from "chai";
-import { zeroAddress } from "viem";
+import { maxUint256, zeroAddress } from "viem";
 import { PAYOUT } from "../../src/operator/abi.ts";
 import { reasonOf, tentatively } from "../support/contract.ts";
 import { alice, bob, keeper, stranger } from "./accounts.ts";
-import { ONE, sell0, sell1, useMarket } from "./market.ts";
+import { LOOSE, ONE, sell0, sell1, useMarket } from "./market.ts";
 
 describe("PositionOperator's keepers", () => {
   const market = useMarket();
@@ -60,6 +60,13 @@ describe("PositionOperator's keepers", () => {
         expect(await reasonOf(keep(action))).to.match(/^NotOwner\(/);
       }
       expect(await reasonOf(market.appoint(tokenId, {}, keeper))).to.match(/^NotOwner\(/);
+    });
+
+    it("does not compound a position that its owner has emptied", async () => {
+      await market.appoint(tokenId);
+      const { liquidity } = await market.position(tokenId);
+      await market.manager.send(alice, "decreaseLiquidity", { tokenId, liquidity, ...LOOSE });
+      expect(await reasonOf(keep("compound"))).to.equal("BeyondRights()");
     });
 
     it("brings in no funds, the owner's or its own", async () => {
@@ -139,6 +146,32 @@ describe("PositionOperator's keepers", () => {
       expect(await reasonOf(keep("compound"))).to.equal(notKeeper());
     });
 
+    it("stay lapsed when a permit approves the operator again, even one signed before the transfer", async () => {
+      await market.appoint(tokenId);
+      const { v, r, s } = await market.nftPermit(alice, tokenId);
+      await transfer(alice, bob);
+      await transfer(bob, alice);
+      await market.manager.send(keeper, "permit", market.operator.address, tokenId, maxUint256, v, r, s);
+      expect(await reasonOf(keep("compound"))).to.equal(notKeeper());
+
+      await market.appoint(tokenId);
+      await keep("rebalance", { tokenId: market.openedBy(await keep("rebalance")) });
+    });
+
+    it("can all be revoked at once and for good, wherever the keeper has moved them", async () => {
+      const bobs = await market.open(bob);
+      await market.appoint(bobs, {}, bob);
+      await market.appoint(tokenId);
+      const moved = market.openedBy(await keep("rebalance"));
+      const receipt = await market.operator.send(alice, "revokeAllKeepers");
+      expect(market.operator.events(receipt, "AllKeepersRevoked")).to.deep.equal([{ owner: alice.address }]);
+      expect(await reasonOf(keep("rebalance", { tokenId: moved }))).to.equal(notKeeper(moved));
+      expect(await keeperOf(bobs)).to.equal(keeper.address);
+
+      await market.appoint(moved);
+      await keep("rebalance", { tokenId: moved });
+    });
+
     it("carry over a rebalance, counting down only the keeper's", async () => {
       const rights = await market.appoint(tokenId, { rebalances: 2 });
       let id = tokenId;
@@ -193,19 +226,22 @@ describe("PositionOperator's keepers", () => {
   });
 
   describe("the cap on loss", () => {
-    it("counts leftovers as the owner's, and the swap's cost as lost", async () => {
-      // At tick 0 the two tokens are worth the same, so the loss is what the swap takes in less what it gives.
-      const fields = { swap: sell0(9n * ONE) };
-      const receipt = await tentatively(market.chain, () => market.act(alice, "rebalance", { tokenId, ...fields }));
-      const [{ amount0, amount1 }] = market.pool.events(receipt, "Swap");
-      const [had] = market.manager.events(receipt, "Collect");
-      const lossBps = Math.ceil((Number(amount0 + amount1) / Number(had.amount0 + had.amount1)) * 10_000);
+    for (const tick of [0, -39_000]) {
+      it(`counts leftovers as the owner's, and the swap's cost as lost, at tick ${tick}`, async () => {
+        await settleAt(tick);
+        const range = { tickLower: tick - 600, tickUpper: tick + 600 };
+        const fields = { ...range, tokenId: await market.open(alice, range), swap: sell0(9n * ONE) };
+        const receipt = await tentatively(market.chain, () => market.act(alice, "rebalance", fields));
+        const worth = ([{ amount0, amount1 }]) => Number(amount0) * 1.0001 ** tick + Number(amount1);
+        const lost = worth(market.pool.events(receipt, "Swap"));
+        const lossBps = Math.ceil((lost / worth(market.manager.events(receipt, "Collect"))) * 10_000);
 
-      await market.appoint(tokenId, { maxLossBps: lossBps - 1 });
-      expect(await reasonOf(keep("rebalance", fields))).to.equal(`LossTooHigh(${lossBps}, ${lossBps - 1})`);
-      await market.appoint(tokenId, { maxLossBps: lossBps });
-      await keep("rebalance", fields);
-    });
+        await market.appoint(fields.tokenId, { minTick: -50_000, maxLossBps: lossBps - 1 });
+        expect(await reasonOf(keep("rebalance", fields))).to.equal(`LossTooHigh(${lossBps}, ${lossBps - 1})`);
+        await market.appoint(fields.tokenId, { minTick: -50_000, maxLossBps: lossBps });
+        await keep("rebalance", fields);
+      });
+    }
 
     it("caps the leftovers too, so that a keeper cannot empty the position into the wallet", async () => {
       await market.appoint(tokenId, { maxLeftoverBps: 100 });

@@ -138,6 +138,7 @@ class Market {
   async moveTo(tick) {
     const sqrtPriceLimitX96 = sqrtPriceAtTick(tick) + 1n;
     const [current] = await this.pool.read("slot0");
+    if (current === sqrtPriceLimitX96) return;
     const swap = { zeroForOne: sqrtPriceLimitX96 < current, amountIn: 100_000n * ONE, sqrtPriceLimitX96 };
     await this.swapDirectly(this.chain.admin, swap);
   }

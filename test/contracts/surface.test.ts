@@ -49,7 +49,7 @@ describe("the contracts' surface", () => {
   it("the operator has no admin, sweep or multicall, and only deposits take ether", () => {
     expect(named("payable")).to.have.members(["open", "increase", "rebalance"]);
     expect(named("nonpayable")).to.have.members([
-      ...["decrease", "collect", "compound", "close", "setKeeper", "revokeKeeper"],
+      ...["decrease", "collect", "compound", "close", "setKeeper", "revokeKeeper", "revokeAllKeepers"],
       ...["uniswapV3SwapCallback", "pancakeV3SwapCallback"],
     ]);
   });

@@ -54,7 +54,7 @@ contract TokensTest is Market {
     }
 
     function testLocksEveryActionAgainstAReenteringToken() external {
-        bytes[9] memory calls = _everyAction();
+        bytes[10] memory calls = _everyAction();
         for (uint256 i = 0; i < calls.length; ++i) {
             coin.setHook(address(operator), calls[i]);
             _expectRoundTrip();
@@ -110,7 +110,7 @@ contract TokensTest is Market {
         for (uint256 i = 0; i < results.length; ++i) VM.assertEq(results[i], reason);
     }
 
-    function _everyAction() private view returns (bytes[9] memory calls) {
+    function _everyAction() private view returns (bytes[10] memory calls) {
         Op.IncreaseParams memory increase;
         Op.DecreaseParams memory decrease;
         Op.CompoundParams memory compound;
@@ -126,5 +126,6 @@ contract TokensTest is Market {
         calls[6] = abi.encodeCall(Op.close, (close, _noPermits()));
         calls[7] = abi.encodeCall(Op.setKeeper, (1, rights));
         calls[8] = abi.encodeCall(Op.revokeKeeper, (1));
+        calls[9] = abi.encodeCall(Op.revokeAllKeepers, ());
     }
 }

@@ -4,16 +4,11 @@ pragma solidity ^0.8.28;
 import {IERC721Enumerable} from "@openzeppelin/contracts/token/ERC721/extensions/IERC721Enumerable.sol";
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {IPositionOperator as Op, KeeperRights, Payout, Swap} from "../../../contracts/interfaces/IPositionOperator.sol";
-import {Valuation} from "../../../contracts/libraries/Valuation.sol";
 import {Appraiser} from "./Appraiser.sol";
 import {VM} from "./Vm.sol";
 
-interface IObservingPool {
-    function increaseObservationCardinalityNext(uint16 next) external;
-}
-
 /// @notice Turns seeds into random actions: by two owners, by the market, and by a keeper out for what it can get.
-contract Handler is Appraiser {
+abstract contract Handler is Appraiser {
     /// @dev Rounding, in token1's smallest units.
     uint256 private constant DUST = 1e6;
 
@@ -33,10 +28,8 @@ contract Handler is Appraiser {
         _;
     }
 
-    /// @dev Not a constructor, because the pool calls back.
-    function install() external {
+    function setUp() external {
         _installMarket();
-        IObservingPool(address(pool)).increaseObservationCardinalityNext(8);
         _open(ALICE, _openParams(50 ether, 50 ether));
         _open(BOB, _openParams(5 ether, 5 ether));
         _settleAt(0);
@@ -69,30 +62,28 @@ contract Handler is Appraiser {
         _settleAt(_tick);
     }
 
-    /// @notice The keeper pushes the pool, acts on a position at the false price, and trades the pool back.
+    /// @notice The keeper pushes the pool, acts on a position at the false price, and trades the pool back. At times
+    /// the market has just jumped, and the false price is near the mean that it left behind.
     function actAsKeeper(uint256 seed) external seeded(seed) {
         (address owner, uint256 tokenId) = _position();
+        int24 mean = _tick;
+        if (_below(4) == 0) _jump();
         KeeperRights memory rights = _appoint(owner, tokenId);
         uint256 action = _below(4);
         uint256 cap = (_worthOf(tokenId, action != 0) * rights.maxLossBps) / 10_000 + DUST;
         (uint256 ownerHad, uint256 keeperHad) = (_wealthOf(owner), _wealthOf(KEEPER));
 
-        _pushTo(_tick + _between(-220, 220));
+        _pushTo(mean + _between(-220, 220));
         if (action == 0) _try(KEEPER, _compound(tokenId), 0);
         else if (action == 1) _try(KEEPER, _close(tokenId, rights.stopPayout, false), 0);
         else _try(KEEPER, _rebalance(tokenId, 0, 0), 0);
-        _settleAt(_tick);
+        _pushTo(_tick);
 
         uint256 loss = Math.saturatingSub(ownerHad, _wealthOf(owner));
         uint256 gain = Math.saturatingSub(_wealthOf(KEEPER), keeperHad);
         worstExcess = Math.max(worstExcess, Math.saturatingSub(Math.max(loss, gain), cap));
         bestGain = Math.max(bestGain, gain);
-    }
-
-    function uniswapV3SwapCallback(int256 amount0Delta, int256 amount1Delta, bytes calldata) external {
-        VM.prank(KEEPER);
-        if (amount0Delta > 0) token0.transfer(msg.sender, uint256(amount0Delta));
-        else token1.transfer(msg.sender, uint256(amount1Delta));
+        _settleAt(mean);
     }
 
     function _try(address caller, bytes memory data, uint256 value) private {
@@ -108,7 +99,7 @@ contract Handler is Appraiser {
     function _appoint(address owner, uint256 tokenId) private returns (KeeperRights memory rights) {
         (rights.keeper, rights.expiry, rights.rebalances, rights.mayCompound) = (KEEPER, type(uint40).max, 1, true);
         (rights.minTick, rights.maxTick, rights.maxWidth) = (type(int24).min, type(int24).max, type(uint24).max);
-        (rights.stopBelow, rights.stopAbove, rights.stopPayout) = (5000, 5001, Payout(_below(3)));
+        (rights.stopBelow, rights.stopAbove, rights.stopPayout) = (500_000, 500_001, Payout(_below(3)));
         (rights.twapSeconds, rights.maxTickDeviation, rights.maxLeftoverBps) = (60, 200, 10_000);
         rights.maxLossBps = uint16(_below(60));
         VM.prank(owner);
@@ -161,7 +152,8 @@ contract Handler is Appraiser {
     }
 
     function _range() private returns (int24 tickLower, int24 tickUpper) {
-        tickLower = (_tick / 10 + _between(-40, 20)) * 10;
+        (, int24 spotTick) = pool.slot0();
+        tickLower = (spotTick / 10 + _between(-40, 20)) * 10;
         tickUpper = tickLower + 10 * (_flip() ? _between(1, 4) : _between(5, 90));
     }
 
@@ -178,10 +170,11 @@ contract Handler is Appraiser {
         VM.warp(VM.getBlockTimestamp() + 120);
     }
 
-    function _pushTo(int24 tick) private {
-        (uint160 price, ) = pool.slot0();
-        uint160 target = _priceIn(tick);
-        if (target != price) pool.swap(KEEPER, target < price, type(int128).max, target, "");
+    /// @dev Moves the true price further than a keeper's deviation, a second ago.
+    function _jump() private {
+        _tick += _flip() ? _between(250, 1200) : -_between(250, 1200);
+        _pushTo(_tick);
+        VM.warp(VM.getBlockTimestamp() + 1);
     }
 
     function _amount() private returns (uint256) {
@@ -199,10 +192,5 @@ contract Handler is Appraiser {
     function _below(uint256 bound) private returns (uint256) {
         _seed = uint256(keccak256(abi.encode(_seed)));
         return _seed % bound;
-    }
-
-    /// @dev A hair above the tick's own price, so that it is surely within the tick.
-    function _priceIn(int24 tick) private pure returns (uint160) {
-        return uint160(Valuation.sqrtPriceAt(tick) + 1e6);
     }
 }

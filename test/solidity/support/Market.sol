@@ -6,12 +6,17 @@ import {IERC721} from "@openzeppelin/contracts/token/ERC721/IERC721.sol";
 import {IPositionOperator, Permit, Swap} from "../../../contracts/interfaces/IPositionOperator.sol";
 import {Acceptance, ITermsOfService} from "../../../contracts/interfaces/ITermsOfService.sol";
 import {IPositionManager, IUniswapV3Pool, IWrappedEther} from "../../../contracts/interfaces/IUniswapV3.sol";
+import {Valuation} from "../../../contracts/libraries/Valuation.sol";
 import {Deploy} from "./Deploy.sol";
 import {QuirkyToken} from "./QuirkyToken.sol";
 import {VM} from "./Vm.sol";
 
 interface IPoolInitializer {
     function createAndInitializePoolIfNecessary(address, address, uint24, uint160) external returns (IUniswapV3Pool);
+}
+
+interface IObservingPool {
+    function increaseObservationCardinalityNext(uint16 next) external;
 }
 
 interface IAcceptor {
@@ -33,7 +38,13 @@ abstract contract Market {
     IERC20 public token1;
     QuirkyToken internal coin;
     IUniswapV3Pool internal pool;
-    uint256 internal keeperTokenId;
+
+    /// @dev The keeper pays for `_pushTo`.
+    function uniswapV3SwapCallback(int256 amount0Delta, int256 amount1Delta, bytes calldata) external {
+        VM.prank(KEEPER);
+        if (amount0Delta > 0) token0.transfer(msg.sender, uint256(amount0Delta));
+        else token1.transfer(msg.sender, uint256(amount1Delta));
+    }
 
     function _installMarket() internal {
         coin = new QuirkyToken();
@@ -47,6 +58,7 @@ abstract contract Market {
             FEE,
             1 << 96
         );
+        IObservingPool(address(pool)).increaseObservationCardinalityNext(8);
         ITermsOfService terms = Deploy.terms();
         operator = IPositionOperator(Deploy.own("PositionOperator", abi.encode(manager, terms)));
 
@@ -54,12 +66,18 @@ abstract contract Market {
         for (uint256 i = 0; i < users.length; ++i) _enrol(users[i], terms, IWrappedEther(wrappedEther));
         IPositionOperator.OpenParams memory standing = _openParams(2000 ether, 2000 ether);
         (standing.tickLower, standing.tickUpper) = (-20_000, 20_000);
-        keeperTokenId = _open(KEEPER, standing);
+        _open(KEEPER, standing);
     }
 
     function _open(address user, IPositionOperator.OpenParams memory params) internal returns (uint256 tokenId) {
         VM.prank(user);
         (tokenId, ) = operator.open(params, _noAcceptance(), _noPermits());
+    }
+
+    function _pushTo(int24 tick) internal {
+        (uint160 price, ) = pool.slot0();
+        uint160 target = _priceIn(tick);
+        if (target != price) pool.swap(KEEPER, target < price, type(int128).max, target, "");
     }
 
     function _openParams(
@@ -69,6 +87,11 @@ abstract contract Market {
         (params.token0, params.token1, params.fee) = (address(token0), address(token1), FEE);
         (params.tickLower, params.tickUpper) = (-600, 600);
         (params.amount0, params.amount1, params.deadline) = (amount0, amount1, NEVER);
+    }
+
+    /// @dev A hair above the tick's own price, so that it is surely within the tick.
+    function _priceIn(int24 tick) internal pure returns (uint160) {
+        return uint160(Valuation.sqrtPriceAt(tick) + 1e6);
     }
 
     function _sell(bool zeroForOne, uint256 amountIn) internal pure returns (Swap memory) {
