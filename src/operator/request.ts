@@ -21,7 +21,14 @@ const fraction = (most: number) =>
       .max(most, `must be at most ${most * 100}%. Write a percentage with its sign: 0.5%`),
   );
 const price = numberValue(z.number().min(0)).optional();
-const tick = numberValue(z.int("expected a whole tick")).optional();
+// One flag in brackets, because Hardhat takes any value that starts with a minus for a flag.
+const ticks = z
+  .string()
+  .regex(/^\s*\[?\s*-?\d+\s*,\s*-?\d+\s*]?\s*$/, 'expected two whole ticks, such as "[-600, 600]"')
+  .transform((text) => {
+    const [tickLower = 0, tickUpper = 0] = text.match(/-?\d+/g)?.map(Number) ?? [];
+    return { tickLower, tickUpper };
+  });
 const amounts = z.string().transform(parsedBy(parseCapital));
 
 const common = {
@@ -43,8 +50,7 @@ const existing = {
 const range = {
   lower: price,
   upper: price,
-  tickLower: tick,
-  tickUpper: tick,
+  ticks: ticks.optional(),
   width: fraction(1)
     .refine((width) => width > 0, "must be above 0")
     .optional(),
@@ -111,17 +117,15 @@ export function wishOf(request: Request, pool: ChainPool, market: StrategyPool, 
 }
 
 function rangeOf(flags: z.output<z.ZodObject<typeof range>>, market: StrategyPool): Range {
-  const { lower, upper, tickLower, tickUpper, width, fullRange } = flags;
-  const ways = [lower ?? upper, tickLower ?? tickUpper, width, fullRange].filter((way) => way !== undefined);
+  const { lower, upper, ticks, width, fullRange } = flags;
+  const ways = [lower ?? upper, ticks, width, fullRange].filter((way) => way !== undefined);
   if (ways.length === 1) {
     if (lower !== undefined && upper !== undefined) return { lower, upper };
-    if (tickLower !== undefined && tickUpper !== undefined) return { tickLower, tickUpper };
+    if (ticks !== undefined) return ticks;
     if (width !== undefined) return market.around(width);
     if (fullRange) return market.fullRange();
   }
-  throw new UserError(
-    "Give the range in one way: --lower with --upper, --tick-lower with --tick-upper, --width, or --full-range.",
-  );
+  throw new UserError("Give the range in one way: --lower with --upper, --width, --ticks or --full-range.");
 }
 
 /** A pool's tokens by the names that people type, among them the native coin for its wrapped token. */

@@ -7,8 +7,7 @@ const range = {
   lower: "The range's lowest price, in quote per base",
   upper: "The range's highest price",
   width: "Or a range this far either side of the price, such as 5%",
-  tickLower: "Or the range's lower tick",
-  tickUpper: "The range's upper tick",
+  ticks: 'Or the range in ticks, such as "[-600, 600]"',
 };
 const limits = {
   slippage: "How far the price may move before the transaction is mined (default: 0.5%)",

@@ -1,0 +1,21 @@
+// Gives a local node a pool to try the position tasks on, and prints its address:
+// npx hardhat run scripts/practice-pool.ts --network localhost
+import hre from "hardhat";
+import { DevelopmentChain, type Provider } from "../src/chain/development-chain.ts";
+import { UserError } from "../src/errors.ts";
+import { installPracticePool } from "../src/operator/practice-pool.ts";
+import { withConnection } from "../tasks/connection.ts";
+
+try {
+  await withConnection(hre, async (connection) => {
+    if (!connection.isLocal) throw new UserError("A practice pool is only for a local node. Add --network localhost.");
+    const uniswap = await connection.uniswap();
+    const { account } = await connection.signer();
+    const chain = new DevelopmentChain(connection.client as Provider);
+    console.log((await installPracticePool(chain, uniswap, account.address)).pool);
+  });
+} catch (error) {
+  if (!(error instanceof UserError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}
