@@ -14,6 +14,8 @@ export interface Leverage {
   readonly token: string;
   /** Whole quote tokens, taken from the wallet. */
   readonly capital: number;
+  /** For a long: whole tokens from the wallet to count as capital too. */
+  readonly held?: number;
   /** The position's size over its capital. */
   readonly leverage: number;
   /** An e-mode category to enter first, for its higher LTV. */
@@ -34,7 +36,7 @@ export function leverageIntents(
   market: AaveMarket,
   { prices, quote }: Pick<Valuation, "prices" | "quote">,
 ): Intent[] {
-  const { token, capital, leverage, eMode, slippage } = check(direction, options, market, quote);
+  const { token, capital, held, leverage, eMode, slippage } = check(direction, options, market, quote);
   const [collateral, debt] = direction === "long" ? [token, quote] : [quote, token];
   const amount = (symbol: string, value: number) => value / (prices[symbol] as number);
   const convert = (from: string, value: number) => [
@@ -45,12 +47,14 @@ export function leverageIntents(
   const kept = 1 - slippage - SWAP_COST;
 
   const intents: Intent[] = eMode ? [setEMode(eMode)] : [];
-  intents.push(...(direction === "long" ? convert(quote, capital) : [supply(quote, capital)]));
-  let room = capital * ltv * (direction === "long" ? kept : 1);
-  let left = capital * (direction === "long" ? leverage - 1 : leverage);
+  if (held > 0) intents.push(supply(token, held));
+  if (capital > 0) intents.push(...(direction === "long" ? convert(quote, capital) : [supply(quote, capital)]));
+  const equity = capital + held * (prices[token] as number);
+  let room = equity * ltv * (direction === "long" ? kept : 1);
+  let left = equity * (direction === "long" ? leverage - 1 : leverage);
   for (let round = 0; left > 0; round++) {
     if (round === MAX_ROUNDS) {
-      const most = Math.floor((leverage - left / capital) * 100) / 100;
+      const most = Math.floor((leverage - left / equity) * 100) / 100;
       throw new UserError(`aave.${direction}: the LTV of ${collateral} allows a leverage of ${most}, not ${leverage}.`);
     }
     const loan = Math.min(left, room);
@@ -67,7 +71,12 @@ function check(direction: "long" | "short", options: Leverage, { reserves }: Aav
   if (!(quote in reserves)) throw new UserError(`aave.${direction} needs the quote token, ${quote}, to be on Aave.`);
   const schema = z.strictObject({
     token: reserveSymbol(Object.keys(reserves)).refine((token) => token !== quote, "cannot be the quote token"),
-    capital: z.number().positive(),
+    capital: z.number().min(0),
+    held: z
+      .number()
+      .min(0)
+      .max(direction === "long" ? Number.MAX_VALUE : 0, "is for a long only")
+      .default(0),
     leverage: direction === "long" ? z.number().min(1) : z.number().positive(),
     eMode: z.int().min(0).optional(),
     slippage: slippageSchema.refine((slippage) => slippage < 0.5, "must be below 0.5"),

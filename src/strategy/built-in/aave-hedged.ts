@@ -12,9 +12,9 @@ import { inOrder } from "../ordering.ts";
 export default defineStrategy({
   params: { width: 0.2, health: 1.8, tolerance: 0.02 },
   check: ({ width, health, tolerance }) =>
-    width > 0 && tolerance > 0 && health >= 1.5
+    width > 0 && tolerance > 0 && tolerance < 0.1 && health >= 1.5
       ? undefined
-      : "width and tolerance must be above 0, and health at least 1.5.",
+      : "width must be above 0, tolerance between 0 and 0.1, and health at least 1.5.",
   decide(snapshot) {
     const { pool, positions, params, prices } = snapshot;
     const [[position], base, quote] = [positions, pool.base.symbol, pool.quote.symbol];
@@ -29,7 +29,9 @@ export default defineStrategy({
       repayAll,
     ];
 
-    if (position?.inRange && Math.abs(drift) < 5 * params.tolerance) {
+    // A large correction would need more collateral at once than the loan leaves free.
+    const account = aave.account(snapshot);
+    if (position?.inRange && Math.abs(drift) < 0.1 && (account?.healthFactor ?? Infinity) > 1.25) {
       if (drift < -params.tolerance) return inOrder(buyBack, depositAll);
       const sell = swap({ from: base, to: quote, amountIn: excess });
       return drift > params.tolerance && inOrder(aave.borrow(base, excess), sell, depositAll);
@@ -39,7 +41,7 @@ export default defineStrategy({
     const loan = value / (1 + params.health / liquidationThreshold);
     return inOrder(
       position ? close(position) : [],
-      aave.account(snapshot) ? [depositAll, repayAll] : depositAll,
+      account ? [depositAll, repayAll] : depositAll,
       drift < -params.tolerance ? [...buyBack, depositAll] : [],
       drift > params.tolerance ? [swap({ from: base, to: quote, share: 1 }), depositAll] : [],
       aave.borrow(base, loan / pool.price),

@@ -1,3 +1,5 @@
+import { UserError } from "../../errors.ts";
+import { collateralTerms } from "../../protocols/aave-v3/leverage.ts";
 import { aave } from "../aave.ts";
 import { defineStrategy } from "../define.ts";
 
@@ -12,12 +14,16 @@ export default defineStrategy({
     leverage >= 1 && minHealth >= 1 ? undefined : "leverage and minHealth must be at least 1.",
   decide(snapshot) {
     const { params, quote, wallet } = snapshot;
-    const account = aave.account(snapshot);
-    if (account !== undefined) return (account.healthFactor ?? Infinity) < params.minHealth && aave.unwind(snapshot);
+    const [{ leverage, minHealth, eMode }, market, account] = [params, aave.market(snapshot), aave.account(snapshot)];
+    if (account !== undefined) return (account.healthFactor ?? Infinity) < minHealth && aave.unwind(snapshot);
 
-    const token =
-      params.token || (Object.keys(aave.market(snapshot).reserves).find((symbol) => symbol !== quote) ?? quote);
-    const capital = wallet[quote] ?? 0;
-    return capital > 0 && aave.long(snapshot, { token, capital, leverage: params.leverage, eMode: params.eMode });
+    const token = params.token || (Object.keys(market.reserves).find((symbol) => symbol !== quote) ?? quote);
+    const health = (collateralTerms(token, market, eMode).liquidationThreshold * leverage) / (leverage - 1);
+    if (health < minHealth * 1.01) {
+      throw new UserError(
+        `A leverage of ${leverage} starts at a health factor of ${health.toFixed(2)}. Lower it, or minHealth.`,
+      );
+    }
+    return aave.long(snapshot, { token, capital: wallet[quote] ?? 0, held: wallet[token] ?? 0, leverage, eMode });
   },
 });

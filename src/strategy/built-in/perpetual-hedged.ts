@@ -1,3 +1,4 @@
+import { UserError } from "../../errors.ts";
 import { open, rebalance } from "../../protocols/uniswap-v3/intents.ts";
 import { defineStrategy } from "../define.ts";
 import { exposure } from "../exposure.ts";
@@ -14,6 +15,8 @@ export default defineStrategy({
     const { pool, positions, params, prices, wallet, value } = snapshot;
     const [[position], base] = [positions, pool.base.symbol];
     const [price, short] = [prices[base] ?? 0, perpetual.position(snapshot, base)];
+    const most = 1 / perpetual.market(snapshot, base).initialMargin;
+    if (params.leverage > most) throw new UserError(`The perpetual allows a leverage of ${most} at most.`);
     const hedge = (held: number) => perpetual.resize(base, -held, { leverage: params.leverage });
     const range = pool.around(params.width);
 

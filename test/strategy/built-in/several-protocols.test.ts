@@ -60,6 +60,20 @@ describe("lending-loop", () => {
     expect(equity.at(-1).value).to.be.closeTo(13_000, 0.1);
   });
 
+  it("loops tokens that it already holds, and refuses a leverage that would unwind at once", async () => {
+    const options = {
+      lending,
+      prices: wethPrices(2000, 2200),
+      strategy: "lending-loop",
+      capital: "4 WETH, 2000 USDC",
+      ...spot,
+    };
+    expect((await backtest(options)).equity.at(-1).value).to.be.closeTo(12_000, 0.1);
+    expect(await userErrorOf(() => backtest({ ...options, params: { leverage: 4 } }))).to.include(
+      "health factor of 1.13",
+    );
+  });
+
   it("unwinds before a slow fall can liquidate it, and loops again", async () => {
     const prices = wethPrices(2000, 1900, 1800, 1700, 1600, 1500, 1400, 1400);
     const run = (minHealth) =>
