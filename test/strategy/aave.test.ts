@@ -1,7 +1,16 @@
 import { expect } from "chai";
 import { aave, backtest, exposure, protect } from "../../index.ts";
 import { userErrorOf } from "../support/errors.ts";
-import { failures, lendingFolder, lendingHistory, reserve, START, scripted, wethPrices } from "../support/lending.ts";
+import {
+  attributed,
+  failures,
+  lendingFolder,
+  lendingHistory,
+  reserve,
+  START,
+  scripted,
+  wethPrices,
+} from "../support/lending.ts";
 
 const lending = lendingFolder();
 
@@ -106,6 +115,24 @@ describe("Aave in a run", () => {
     expect([executedAt - START, more]).to.deep.equal([1200, []]);
     expect(Number(events[0].repaid) / 1e6).to.be.closeTo(7900, 0.02);
     expect(equity.at(-1).value).to.be.closeTo(7900 + (5 - (7900 * 1.05) / 1700) * 2000, 0.1);
+  });
+
+  it("reports interest, the lowest health factor, leverage, net delta and the liquidation, and they add up", async () => {
+    const result = await run([2000, 1990, 1840, 2000], [nearLimit], { capital: "5 WETH" });
+    const { metrics, attribution, equity } = result;
+    const [before, after] = [1200, 9600].map((seconds) => seconds / (365 * 86_400));
+    const left = 5 - (3950 * 1.05) / 1840;
+    expect(metrics.liquidations).to.equal(1);
+    expect(metrics.liquidationLoss).to.be.closeTo(3950 * 0.05, 0.01);
+    expect(metrics.lowestHealthFactor).to.be.closeTo((5 * 1840 * 0.85) / 7900, 1e-5);
+    expect(metrics.interestPaid).to.be.closeTo(0.05 * (7900 * before + 3950 * after), 1e-4);
+    expect(metrics.interestEarned).to.be.closeTo(0.02 * 2000 * (5 * before + left * after), 2e-3);
+    // Leverage is read at each decision, and the first after the loan comes after the liquidation too.
+    expect(metrics.peakLeverage).to.be.closeTo(3950 / equity.at(-1).value, 1e-4);
+    expect(metrics.netDelta).to.be.closeTo((left * 2000) / equity.at(-1).value, 1e-4);
+    expect(attribution.carry).to.be.closeTo(metrics.interestEarned - metrics.interestPaid, 1e-9);
+    expect(attribution.liquidations).to.be.closeTo(3950 * 0.05, 0.01);
+    expect(attributed(result)).to.be.closeTo(equity.at(-1).value - 10_000, 1e-6);
   });
 
   it("leaves a debt that the collateral could not cover", async () => {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { aave, backtest, perpetual, protect } from "../../index.ts";
 import { userErrorOf } from "../support/errors.ts";
-import { failures, lendingFolder, START, scripted } from "../support/lending.ts";
+import { attributed, failures, lendingFolder, START, scripted } from "../support/lending.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 /** A midnight. Prices come at half past every fourth hour, so that no funding falls on a price change. */
@@ -28,13 +28,22 @@ describe("a perpetual in a run", () => {
       [24, 0.0002],
     ].map(([hour, rate]) => `${at(hour) * 1000 + 4},8,${rate}\n`);
     writeFileSync(funding, `calc_time,funding_interval_hours,last_funding_rate\n${rows.join("")}`);
-    const { last, equity } = await run([() => perpetual.short("WETH", 10, { leverage: 4 })], { funding });
+    const result = await run([() => perpetual.short("WETH", 10, { leverage: 4 })], { funding });
+    const { last, equity, metrics, attribution } = result;
 
     const received = 10 * (2040 * 0.0003 - 2060 * 0.0001 + 1900 * 0.0002);
     const position = perpetual.position(last, "WETH");
     expect(position.margin).to.be.closeTo(5000 + received, 1e-9);
     expect(position.liquidationPrice).to.be.closeTo((20_000 + 5000 + received) / (10 * 1.05), 1e-9);
     expect(equity.at(-1).value).to.be.closeTo(10_000 - 10 + received - 10 * (2010 - 2000), 1e-6);
+
+    expect(metrics.funding).to.be.closeTo(received, 1e-6);
+    expect(metrics.highestMarginUse).to.be.closeTo((0.05 * 21_000) / (5000 + 10 * 2040 * 0.0003 - 1000), 1e-9);
+    expect(metrics.netDelta).to.be.closeTo(-20_100 / equity.at(-1).value, 1e-9);
+    expect(attribution.carry).to.be.closeTo(received, 1e-6);
+    expect(attribution.holding).to.be.closeTo(-100, 1e-6);
+    expect(attribution.swapFees).to.be.closeTo(10, 1e-6);
+    expect(attributed(result)).to.be.closeTo(received - 110, 1e-6);
   });
 
   it("is liquidated at the first price past its liquidation price, though the price comes back", async () => {
@@ -42,6 +51,15 @@ describe("a perpetual in a run", () => {
     const { trades, balances } = await run([() => perpetual.short("WETH", 10, { leverage: 10 })]);
     expect(trades[1]).to.include({ cause: "liquidation", executedAt: at(8.5) });
     expect(balances.USDC).to.equal(String((10_000 - 10 - 10 * 100 - 0.01 * 21_000) * 1e6));
+  });
+
+  it("loses only its margin in a gap, and the attribution still adds up", async () => {
+    const prices = { times: [at(0.5), at(3), at(24.5)], prices: { WETH: [2000, 1700, 1700] } };
+    const result = await run([() => perpetual.long("WETH", 10, { leverage: 10 })], { prices });
+    expect(result.metrics.liquidations).to.equal(1);
+    expect(result.attribution.holding).to.be.closeTo(-3000, 1e-6);
+    expect(result.attribution.liquidations).to.be.closeTo(-1000, 1e-6);
+    expect(attributed(result)).to.be.closeTo(-2010, 1e-6);
   });
 
   it("can be liquidated by funding alone", async () => {

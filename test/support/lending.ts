@@ -88,3 +88,8 @@ export function failures({ trades }) {
     .filter(({ status }) => status !== "success")
     .map(({ type, revertReason }) => `${type}: ${revertReason}`);
 }
+
+/** What the attribution's parts come to. Gains add, and the rest are costs. */
+export function attributed({ attribution: { holding, fees, carry, idleInterest, ...costs } }) {
+  return holding + fees + carry + idleInterest - Object.values(costs).reduce((sum, cost) => sum + cost, 0);
+}

@@ -9,6 +9,7 @@ import {
 } from "viem";
 import { Reverted } from "../../chain/revert.ts";
 import type { SimulatedChain } from "../../chain/simulated-chain.ts";
+import { UserError } from "../../errors.ts";
 import type { LendingHistory, ReserveUpdate } from "../../history/lending/market-file.ts";
 import { RAY } from "../../math/ray.ts";
 import type { Address, Prices } from "../../tokens.ts";
@@ -72,6 +73,11 @@ export class AaveSimulation implements Protocol<AaveAction, AaveMarket, AaveAcco
   }
 
   static async start(history: LendingHistory, chain: SimulatedChain, start: RunStart): Promise<AaveSimulation> {
+    if (!chain.keepsTime) {
+      throw new UserError(
+        "Aave's interest needs the history's own times, which this node cannot take. Use the built-in network or anvil.",
+      );
+    }
     const { reserves, eModes } = history.market;
     const tokens = reserves.map((reserve) => ({ ...reserve, address: chain.addressOf(reserve.symbol) }));
     const { pool, oracle } = await installAave(chain, tokens, eModes);

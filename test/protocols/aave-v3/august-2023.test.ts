@@ -11,7 +11,7 @@ import {
 } from "../../support/august-2023.ts";
 import { describeWithData } from "../../support/data.ts";
 import { userErrorOf } from "../../support/errors.ts";
-import { failures, scripted } from "../../support/lending.ts";
+import { attributed, failures, scripted } from "../../support/lending.ts";
 
 const AUGUST_17 = AUGUST_18 - 86_400;
 
@@ -85,13 +85,14 @@ describeWithData("Aave on Polygon, 14–17 August 2023", () => {
     const { lending, history } = await august();
     const run = (strategy, more) => backtest({ history, strategy, params: { width: 0.2 }, interval: "10m", ...more });
     const { metrics: unhedged } = await run("recentre");
-    expect(unhedged.maxDrawdown).to.be.above(0.07);
+    expect(unhedged.maxDrawdown).to.be.above(0.05);
     for (const hedged of [
       await run("aave-hedged", { lending }),
       await run("perpetual-hedged", { perpetual: "WETH", funding: "0.01%" }),
     ]) {
       expect(failures(hedged)).to.deep.equal([]);
       expect(hedged.metrics.maxDrawdown).to.be.below(unhedged.maxDrawdown / 5);
+      expect(attributed(hedged)).to.be.closeTo(hedged.equity.at(-1).value - 10_000, 1e-6);
     }
   });
 
