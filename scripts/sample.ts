@@ -3,16 +3,16 @@ import hre from "hardhat";
 
 const history = "out/sample/history";
 
-await hre.tasks
-  .getTask(["history", "generate"])
-  .run({ out: history, seed: "7", duration: "30d", step: "15m", trades: "150" });
+// Few and large trades, so that the real contracts replay them in seconds.
+const market = { seed: "7", duration: "14d", step: "15m", trades: "100", volume: "100e6", rebalances: "6" };
+await hre.tasks.getTask(["history", "generate"]).run({ ...market, out: history });
 console.log();
+
 await hre.tasks.getTask("backtest").run({
   history,
   strategy: "recentre",
-  params: '{"width":0.08}',
-  capital: "50000 USDC, 22 WETH",
+  params: '{"width":0.04}',
+  capital: "45000 USDC, 20 WETH",
   engine: "both",
-  interval: "2h",
   out: "out/sample/result",
 });

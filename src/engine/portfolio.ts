@@ -8,9 +8,6 @@ import { scale } from "../math/integers.ts";
 import { type Amounts, addAmounts, negateAmounts } from "../tokens.ts";
 import { parsedBy } from "../validate.ts";
 
-/** What `strategy` holds in the settings of a portfolio. */
-export const PORTFOLIO = "portfolio";
-
 const MOST_MEMBERS = 50;
 const SHARE_SLACK = 1e-9;
 

@@ -4,10 +4,10 @@ import type { Trade } from "../ledger/trade.ts";
 import { toWhole } from "../math/units.ts";
 import type { Entry } from "../metrics/books.ts";
 import type { Readings } from "../metrics/recording.ts";
-import type { PositionStatement, Statement } from "../metrics/statement.ts";
+import { keyOf, type PositionStatement, type Statement } from "../metrics/statement.ts";
 import type { Position } from "../protocols/protocol.ts";
-import { uniswapEvents } from "../protocols/uniswap-v3/events.ts";
-import { UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
+import { type UniswapEvent, uniswapEvents } from "../protocols/uniswap-v3/events.ts";
+import { bySymbol, poolNamed, UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
 import type { UniswapMarket, UniswapPosition } from "../protocols/uniswap-v3/views.ts";
 import { positionsIn, type Sight } from "../strategy/snapshot.ts";
 import { type Amounts, addAmounts, type Token, type WholeAmounts } from "../tokens.ts";
@@ -35,9 +35,7 @@ export interface TradeRecord extends Entry {
 export type RunRecord = SampleRecord | TradeRecord;
 
 export function sampleRecord(sight: Sight, tokens: readonly Token[], gauges?: Readings): SampleRecord {
-  const uniswap = sight.protocols[UNISWAP_V3];
-  const positions = (uniswap?.positions ?? []) as readonly UniswapPosition[];
-  const pools = (uniswap?.market as UniswapMarket | undefined)?.pools ?? [];
+  const { positions, pools } = uniswapIn(sight);
   const { time, prices, wallet, positions: statements } = statementOf(sight, tokens);
   const balances: Record<string, string> = {};
   for (const { symbol } of tokens) balances[symbol] = String(sight.balances[symbol] ?? 0n);
@@ -65,9 +63,8 @@ export function tradeRecord(
   around: { before: Sight; after: Sight } | undefined,
   tokens: readonly Token[],
 ): TradeRecord {
-  const sandwiches = uniswapEvents(trade.protocol === UNISWAP_V3 ? trade.events : []).map(
-    (event): Amounts => (event.type === "sandwich" ? { [event.token]: event.loss } : {}),
-  );
+  const events = uniswapEvents(trade.protocol === UNISWAP_V3 ? trade.events : []);
+  const sandwiches = events.map((event): Amounts => (event.type === "sandwich" ? { [event.token]: event.loss } : {}));
   return {
     kind: "trade",
     trade: asJson(trade),
@@ -77,12 +74,39 @@ export function tradeRecord(
     fees: inWhole(trade.fees, tokens),
     lostToMev: inWhole(addAmounts(...sandwiches), tokens),
     gas: trade.gas.cost ?? 0,
+    closingIncome: around === undefined ? {} : closingIncomeOf(events, around.before, tokens),
     around: around && { before: statementOf(around.before, tokens), after: statementOf(around.after, tokens) },
   };
 }
 
 export function asJson<T>(value: T): AsJson<T> {
   return JSON.parse(toCompactJson(value));
+}
+
+/** What a closed position had earned before the trade, and whatever its last withdrawal paid beyond that. */
+function closingIncomeOf(
+  events: readonly UniswapEvent[],
+  before: Sight,
+  tokens: readonly Token[],
+): Entry["closingIncome"] {
+  const { positions, pools } = uniswapIn(before);
+  const closed = positions.filter(({ id }) => events.some((event) => event.type === "close" && event.position === id));
+  const incomes = closed.map((position) => {
+    const inPool = (amount0: bigint, amount1: bigint) =>
+      bySymbol(poolNamed(pools, position.pool), { amount0, amount1 });
+    const paid = events.map((event) =>
+      event.type === "withdraw" && event.position === position.id ? inPool(event.fees0, event.fees1) : {},
+    );
+    const income = addAmounts(position.income, inPool(-position.uncollected0, -position.uncollected1), ...paid);
+    return [keyOf(position), inWhole(income, tokens)];
+  });
+  return Object.fromEntries(incomes);
+}
+
+function uniswapIn({ protocols }: Sight): { positions: readonly UniswapPosition[]; pools: UniswapMarket["pools"] } {
+  const uniswap = protocols[UNISWAP_V3];
+  const positions = (uniswap?.positions ?? []) as readonly UniswapPosition[];
+  return { positions, pools: (uniswap?.market as UniswapMarket | undefined)?.pools ?? [] };
 }
 
 function statementOf(sight: Sight, tokens: readonly Token[]): Statement {

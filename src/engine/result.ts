@@ -102,8 +102,8 @@ function outcomeOfAccounts(prepared: Prepared, accounts: readonly Account[], wit
 
 function settingsToRunAgain({ settings, scope, members }: Prepared): SettingsInput {
   const { given: _given, ...stated } = settings;
-  const params = settings.portfolio ? {} : members[0]?.params;
-  const filledIn = { ...stated, params, capital: formatCapital(scope.capital, scope.tokens), quote: scope.quote };
+  const strategy = settings.portfolio ? { strategy: undefined, params: undefined } : { params: members[0]?.params };
+  const filledIn = { ...stated, ...strategy, capital: formatCapital(scope.capital, scope.tokens), quote: scope.quote };
   return asJson(filledIn) as SettingsInput;
 }
 

@@ -8,7 +8,7 @@ import { spotShape } from "../protocols/spot/settings.ts";
 import { asFlag, type Locate, parsedBy, validate } from "../validate.ts";
 import { parseCapital } from "./capital.ts";
 import { costShape, yearlyRate } from "./cost-settings.ts";
-import { PORTFOLIO, portfolioValue } from "./portfolio.ts";
+import { portfolioValue } from "./portfolio.ts";
 import { protocolShapes } from "./protocol-list.ts";
 
 const splitAtCommas = (text: string): string[] => text.split(",").map((item) => item.trim());
@@ -71,7 +71,8 @@ export const settingsShape = {
 
 const settingsSchema = z.strictObject(settingsShape);
 
-export type SettingsInput = z.input<typeof settingsSchema>;
+/** It has either a `strategy` or a `portfolio`. */
+export type SettingsInput = Partial<z.input<typeof settingsSchema>>;
 
 export interface Settings extends z.output<typeof settingsSchema> {
   /** The keys that the user set, as against those that took their defaults. */
@@ -81,13 +82,9 @@ export interface Settings extends z.output<typeof settingsSchema> {
 export function parseSettings(input: unknown, locate: Locate = asFlag): Settings {
   const given = Object.entries(input ?? {}).filter(([, value]) => value !== undefined);
   const keys = given.map(([key]) => key).sort();
-  const isPortfolio = keys.includes("portfolio");
-  const settings = validate(
-    settingsSchema,
-    isPortfolio ? { strategy: PORTFOLIO, ...Object.fromEntries(given) } : input,
-    locate,
-  );
-  if (isPortfolio && (settings.strategy !== PORTFOLIO || Object.keys(settings.params).length > 0)) {
+  if (!keys.includes("portfolio")) return { ...validate(settingsSchema, input, locate), given: keys };
+  const settings = validate(settingsSchema, { ...Object.fromEntries(given), strategy: "several" }, locate);
+  if (keys.includes("strategy") || Object.keys(settings.params).length > 0) {
     throw new UserError(
       `${locate("portfolio")} names each strategy with its params. Leave out --strategy and --params.`,
     );

@@ -2,7 +2,7 @@
 import type { Prices, WholeAmounts } from "../tokens.ts";
 import { Lot, shareGone } from "./lot.ts";
 import { PositionBook, shareOut } from "./position-book.ts";
-import { keyOf, netAmount, priced, type Statement, valueOfStatement } from "./statement.ts";
+import { keyOf, netAmount, priced, type Statement, valueOfStatement, withIncome } from "./statement.ts";
 import { Totals } from "./totals.ts";
 
 /** What the books need to know of a trade. */
@@ -15,7 +15,14 @@ export interface Entry {
   /** In the quote token. */
   readonly gas: number;
   /** The account just before and just after, unless the trade failed. */
-  readonly around?: { readonly before: Statement; readonly after: Statement } | undefined;
+  readonly around?: Around | undefined;
+  /** For each stake that it closed, by `keyOf`: all that the position had earned by then. */
+  readonly closingIncome: Readonly<Record<string, WholeAmounts>>;
+}
+
+interface Around {
+  readonly before: Statement;
+  readonly after: Statement;
 }
 
 /** In the quote token, at the prices of the trade's time. */
@@ -85,13 +92,10 @@ export class Books {
 
   trade(entry: Entry): Booking {
     if (entry.around === undefined) return { costs: this.#charge(entry, NO_COSTS), pnl: null };
-    const { after } = entry.around;
-    const { time, prices } = after;
+    const { prices } = entry.around.after;
+    const { before, after } = withoutMarket(entry.around, entry.closingIncome);
     this.moveTo(entry.around.before);
-    // Live, prices move while a transaction waits, and that is no cost of the trade's.
-    this.moveTo({ ...entry.around.before, time, prices });
-    for (const position of after.positions) this.#positions.get(keyOf(position))?.earnInTrade(position, prices);
-    const before = { ...this.#last, positions: [...this.#positions.values()].map(({ last }) => last) };
+    this.moveTo(before);
 
     const lost = valueOfStatement(before) - valueOfStatement(after);
     const [swapFees, mev] = [priced(entry.fees, prices), priced(entry.lostToMev, prices)];
@@ -103,6 +107,7 @@ export class Books {
     const costs = this.#charge(entry, { ...NO_COSTS, ...parts });
     const pnl = this.#settleLots(entry, before, after, lost + entry.gas);
     this.#last = after;
+    this.moveTo(entry.around.after);
     return { costs, pnl };
   }
 
@@ -189,6 +194,26 @@ export class Books {
     this.#balances.set(symbol, lot);
     return lot;
   }
+}
+
+/**
+ * Two statements that differ only by what the trade did. Prices move while a live transaction waits, and the swaps in
+ * and around a trade pay fees to the account's own stakes. Neither is a better or worse price for the trade.
+ */
+function withoutMarket({ before, after }: Around, closingIncome: Entry["closingIncome"]): Around {
+  const incomes = new Map(after.positions.map((position) => [keyOf(position), position.income]));
+  const existing = new Set(before.positions.map(keyOf));
+  const earlier = before.positions.map((position) => {
+    const income = position.stake && (incomes.get(keyOf(position)) ?? closingIncome[keyOf(position)]);
+    return income === undefined ? position : withIncome(position, income);
+  });
+  const later = after.positions.map((position) =>
+    position.stake && !existing.has(keyOf(position)) ? withIncome(position, {}) : position,
+  );
+  return {
+    before: { ...before, time: after.time, prices: after.prices, positions: earlier },
+    after: { ...after, positions: later },
+  };
 }
 
 /** But for the rounding of floats. */

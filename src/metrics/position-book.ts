@@ -69,17 +69,6 @@ export class PositionBook {
     this.last = next;
   }
 
-  /** Books the fees that a trade's own swap paid to this position, which would otherwise pass for a better price. */
-  earnInTrade(next: PositionStatement, prices: Prices): void {
-    if (next.stake === undefined) return;
-    const { holdings, income } = this.last;
-    const withFees = Object.keys(prices).map((symbol) => [
-      symbol,
-      (holdings[symbol] ?? 0) + ((next.income[symbol] ?? 0) - (income[symbol] ?? 0)),
-    ]);
-    this.moveTo({ ...this.last, holdings: Object.fromEntries(withFees), income: next.income }, prices, prices);
-  }
-
   #moveFlows(next: PositionStatement, from: Prices, to: Prices): void {
     for (const name in next.flows) {
       const soFar = this.#flows.get(name) ?? new Sums();

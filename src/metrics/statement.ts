@@ -42,6 +42,15 @@ export function netAmount({ wallet, positions }: Statement, symbol: string): num
   return positions.reduce((amount, { holdings }) => amount + (holdings[symbol] ?? 0), wallet[symbol] ?? 0);
 }
 
-export function keyOf({ protocol, id }: PositionStatement): string {
+/** The position as it would be with this income, and all else the same. */
+export function withIncome(position: PositionStatement, income: WholeAmounts): PositionStatement {
+  const holdings = { ...position.holdings };
+  for (const symbol in { ...position.income, ...income }) {
+    holdings[symbol] = (holdings[symbol] ?? 0) + ((income[symbol] ?? 0) - (position.income[symbol] ?? 0));
+  }
+  return { ...position, holdings, income };
+}
+
+export function keyOf({ protocol, id }: Pick<PositionStatement, "protocol" | "id">): string {
   return `${protocol} ${id}`;
 }

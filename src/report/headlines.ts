@@ -56,12 +56,17 @@ export function verdictOf({ engine, proof, modelledOnly = [] }: AnyResult): Verd
   };
 }
 
+/** An amount that is only rounding, beside the size of the account. */
+export function dustOf({ metrics }: Pick<Performance, "metrics">): number {
+  return Math.abs(metrics.startValue ?? 0) * 1e-10;
+}
+
 /** Signed, so that they sum to net PnL. The rarer terms are left out where they are 0. */
 export function attributionRows({ attribution, metrics }: Performance): { label: string; value: number }[] {
   const { holding, fees, carry, idleInterest, impermanentLoss, swapFees, slippage, mev, liquidations, gas } =
     attribution;
   const ofCapital = (metrics.netPnl ?? 0) - (metrics.pnlVsHold ?? 0);
-  const noise = Math.abs(metrics.startValue ?? 0) * 1e-11;
+  const noise = dustOf({ metrics });
   const row = (label: string, value: number) => [{ label, value: Math.abs(value) > noise ? value : 0 }];
   const rare = (label: string, value: number) => (Math.abs(value) > noise ? row(label, value) : []);
   return [

@@ -72,8 +72,10 @@ table.data { width: 100%; border-collapse: separate; border-spacing: 0; font-siz
 .bars .total { font-weight: 650; }
 
 .plot { min-height: 120px; }
-.uplot { font-family: inherit; }
-.u-legend { font-size: 12.5px; text-align: left; margin: 2px 0 0; }
+.uplot { font-family: inherit; position: relative; }
+.u-legend .u-series:first-child { position: absolute; top: -10px; right: 12px; background: var(--card); pointer-events: none; }
+.u-legend .u-series:first-child th { display: none; }
+.u-legend { font-size: 12.5px; text-align: left; margin: 2px 0 0; min-height: 21px; }
 .u-legend th { font-weight: 400; color: var(--muted); }
 .u-legend .u-marker { width: 9px; height: 9px; border-radius: 2px; }
 .u-inline tr { margin-right: 8px; }

@@ -1,4 +1,4 @@
-import { type AnyResult, attributionRows } from "../headlines.ts";
+import { type AnyResult, attributionRows, dustOf } from "../headlines.ts";
 import { barChart, type Content, columns, lineChart, section, table, waterfall } from "../kit/index.ts";
 
 export function attributionSection(result: AnyResult): Content {
@@ -8,7 +8,7 @@ export function attributionSection(result: AnyResult): Content {
       title: `PnL by ${split}`,
       format: "change",
       bars: Object.entries(parts)
-        .filter(([, value]) => value !== 0)
+        .filter(([, value]) => Math.abs(value) > dustOf(result))
         .map(([label, value]) => ({ label, value }))
         .sort((a, b) => b.value - a.value),
     }),
@@ -25,7 +25,7 @@ export function attributionSection(result: AnyResult): Content {
     "Value of holding",
   ];
   return section(
-    "Where the profit came from",
+    "What made the result",
     waterfall({
       title: "Attribution",
       note: `In ${quote}. All but the first bar add up to the result against holding.`,
@@ -33,7 +33,7 @@ export function attributionSection(result: AnyResult): Content {
       bars: attributionRows(result),
       total: "Net PnL",
     }),
-    result.metrics.netPnl !== 0 && columns(splits),
+    Math.abs(result.metrics.netPnl ?? 0) > dustOf(result) && columns(splits),
     table({
       title: "In each token",
       note: "Impermanent loss is how much less of a token the positions had than was put in. The last two columns count the whole account in that token.",

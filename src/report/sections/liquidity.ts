@@ -26,8 +26,8 @@ function depthChart({ pools, positions }: AnyResult, depth: Depth): Content {
     xFormat: "amount",
     xLabel: `${pool.quote} per ${pool.base}`,
     lines: [
-      { label: "Everyone else", values: depth.market, style: "bars" },
-      ...(open.length > 0 ? [{ label: "The strategy", values: depth.own, style: "bars" as const }] : []),
+      { label: "Everyone else", values: depth.market, style: "area" },
+      ...(open.length > 0 ? [{ label: "The strategy", values: depth.own, style: "area" as const }] : []),
     ],
     boxes: { label: "Its range", colour: 2, shapes: open.map(({ lower, upper }) => [lower, upper, 0, 1e40]) },
     rules: [{ label: `Price ${formatNumber(depth.price)}`, x: depth.price }],

@@ -115,16 +115,13 @@ function feesChart({ charts, positions, quote }: AnyResult): Content {
 function mixChart({ charts, quote }: AnyResult): Content {
   if (charts === undefined) return undefined;
   const held = Object.entries(charts.mix).filter(([, shares]) => shares.some(Boolean));
-  const inQuote = charts.netDelta.map((delta) => (delta === null ? null : 1 - delta));
+  if (held.length === 0) return undefined;
   return lineChart({
     title: "Token mix",
-    note: "Each token's share of the value, net of debts.",
+    note: `Of the value, net of debts. The rest is ${quote}.`,
     x: charts.time,
     format: "percent",
     height: SMALL_CHART,
-    lines: [
-      ...held.map(([label, values]) => ({ label, values, style: "area" as const })),
-      { label: quote, values: inQuote, colour: "neutral" },
-    ],
+    lines: held.map(([label, values]) => ({ label, values, style: "area" })),
   });
 }

@@ -67,7 +67,9 @@ function around(centre: number, reach: number): uPlot.Range.MinMax {
 
 function labels(format: Format): uPlot.Axis.DynamicValues {
   return (_chart, ticks, _axis, _space, step) =>
-    ticks.map((tick) => (format === "time" ? timeLabel(tick, step) : numberLabel(tick, step, format)));
+    ticks.map((tick) =>
+      format === "time" ? timeLabel(tick, step) : numberLabel(tick, step, Math.max(...ticks.map(Math.abs)), format),
+    );
 }
 
 function timeLabel(time: number, step: number): string {
@@ -78,13 +80,14 @@ function timeLabel(time: number, step: number): string {
 }
 
 /** With as many digits as tell one tick from the next. */
-function numberLabel(value: number, step: number, format: Format): string {
+function numberLabel(value: number, step: number, largest: number, format: Format): string {
   const isPercent = format === "percent" || format === "percentChange";
   const shown = isPercent ? value * 100 : value;
   const digits = Math.floor(Math.log10(Math.abs(value) / step || 1)) + 3;
-  const size = Math.abs(shown);
+  const size = isPercent ? largest * 100 : largest;
   const notation = size >= 1e15 || (size > 0 && size < 1e-5) ? "scientific" : size >= 1e5 ? "compact" : "standard";
-  const text = (Math.abs(value) < step / 1e3 ? 0 : shown).toLocaleString("en-US", {
+  if (Math.abs(value) < step / 1e3) return isPercent ? "0%" : "0";
+  const text = shown.toLocaleString("en-US", {
     notation,
     maximumSignificantDigits: Math.max(1, Math.min(15, digits)),
   });

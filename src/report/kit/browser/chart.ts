@@ -24,7 +24,7 @@ export function drawChart(figure: HTMLElement, plot: Plot): void {
       cursor: { y: false, ...(group && { sync: { key: group, scales: ["x", null] } }) },
       legend: { markers: { width: 0, fill: swatch } },
       series: [
-        { label: plot.xLabel || " ", value: readout(plot, "xFormat") },
+        { label: " ", value: readout(plot, "xFormat") },
         ...lines.map((line) => lineSeries(line, plot)),
         ...bands.flatMap((band) => bandSeries(band, plot)),
         // A layer has no values, and is a series only to be in the legend.
@@ -88,6 +88,6 @@ function bandSeries({ label, colour, lower, upper }: Plot["bands"][number], { fo
 function readout(plot: Plot, axis: "format" | "xFormat"): uPlot.Series.Value {
   return (chart, value, series, row) => {
     if (row !== null) return formatNumber(value, plot[axis]);
-    return plot.xFormat === "time" ? formatNumber(chart.data[series]?.at(-1), plot[axis]) : "";
+    return plot.xFormat === "time" && axis === "format" ? formatNumber(chart.data[series]?.at(-1), plot[axis]) : "";
   };
 }

@@ -1,0 +1,207 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { parse } from "csv-parse/sync";
+import { backtest } from "../../src/engine/backtest.ts";
+import { resultFromRecords } from "../../src/engine/result-from-records.ts";
+import { writeFolder } from "../../src/files/write.ts";
+import { Random } from "../../src/math/random.ts";
+import { formatNumber } from "../../src/report/format.ts";
+import { reportOf } from "../../src/report/report.ts";
+import { resultFiles } from "../../src/report/result-files.ts";
+import { summaryOf } from "../../src/report/summary.ts";
+import { perpetual } from "../../src/strategy/api.ts";
+import { DAY } from "../../src/time.ts";
+import { colouredPixels, describeWithBrowser, openPage } from "../support/browser.ts";
+import { pathHistory, START, scripted, USDC, WETH } from "../support/markets.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+const PRICES = [2000, 2050, 2200, 2201, 2100, 1900, 1950, 1700, 1720];
+const run = (pool = {}, options = {}) =>
+  backtest({ history: pathHistory(PRICES, { seconds: 3600, ...pool }), strategy: "recentre", delay: 0, ...options });
+const [SCRIPT, FORMULA] = ['</script><script>alert("x")</script><img src=x onerror=alert(1)>', "=1+1"];
+const hostile = () =>
+  run(
+    { token0: { ...USDC, symbol: FORMULA }, token1: { ...WETH, symbol: SCRIPT } },
+    { quote: FORMULA, capital: { [FORMULA]: 10_000 } },
+  );
+
+function filesOf(result) {
+  const folder = scratchFolder();
+  writeFolder(folder, resultFiles(result));
+  return (name) => readFileSync(join(folder, name), "utf8");
+}
+
+describe("a result's files", () => {
+  it("hold the result, its curve, its trades and the run's timings", async () => {
+    const result = await run();
+    const read = filesOf(result);
+    expect(JSON.parse(read("result.json"))).to.deep.equal(result);
+    const equity = parse(read("equity.csv"), { columns: true, cast: true });
+    expect(equity.map(({ time, value, hold, price }) => ({ time, value, hold, price }))).to.deep.equal(result.equity);
+    const trades = parse(read("trades.csv"), { columns: true });
+    expect(trades.map(({ type }) => type)).to.deep.equal(result.trades.map(({ type }) => type));
+    expect(Number(trades[0].USDC)).to.equal(Number(result.trades[0].executed.USDC) / 1e6);
+    expect(JSON.parse(read("run.json"))).to.include.keys("id", "startedAt", "finishedAt", "seconds", "versions");
+  });
+
+  it("keep a token named like a formula as text", async () => {
+    const [header] = parse(filesOf(await hostile())("trades.csv"));
+    expect(header).to.include.members([`'${FORMULA}`, SCRIPT]);
+  });
+
+  it("keep a year of minute steps under 5 MB, with its extremes", async () => {
+    const random = new Random(1);
+    const spikes = new Map([
+      [123_457, 98_765],
+      [400_001, 12],
+    ]);
+    const [wallet, positions, balances, uncollected, pools] = [{ WETH: 1, USDC: 1000 }, [], {}, [], []];
+    function* samples() {
+      let price = 2000;
+      for (let minute = 0; minute <= 525_600; minute++) {
+        price *= 1 + (random.fraction() - 0.5) / 1000;
+        const prices = { USDC: 1, WETH: spikes.get(minute) ?? price };
+        yield { kind: "sample", time: START + minute * 60, prices, wallet, positions, balances, uncollected, pools };
+      }
+    }
+    const facts = { engine: "paper", fidelity: "live", strategy: "hold", configHash: "", settings: {}, warnings: [] };
+    const year = resultFromRecords({ ...facts, quote: "USDC", tokens: [USDC, WETH], pools }, samples());
+    // As if it had also rebalanced every half hour.
+    const short = await run();
+    const many = (item) => Array.from({ length: 17_520 }, () => item);
+    const markup = reportOf({
+      ...year,
+      pools: short.pools,
+      trades: many(short.trades[1]),
+      positions: many(short.positions[0]),
+    });
+    expect(Buffer.byteLength(markup)).to.be.below(5e6);
+    const { x, lines } = JSON.parse(/"Value against holding"><script[^>]*>(.*?)<\/script>/.exec(markup)[1]);
+    const at = (minute) => lines[0].values[x.indexOf(START + minute * 60)];
+    expect([at(123_457), at(400_001)]).to.deep.equal([99_765, 1012]);
+  });
+});
+
+describe("the terminal's summary", () => {
+  it("fits one screen, and answers whether the strategy beat holding", async () => {
+    const result = await run();
+    const summary = summaryOf(result);
+    const { value, hold } = result.equity.at(-1);
+    expect(summary.split("\n").length).to.be.at.most(24);
+    const [, behind] = /Against holding +−([\d,.]+) USDC/.exec(summary);
+    expect(Number(behind.replace(",", ""))).to.be.closeTo(hold - value, 0.005);
+    expect(summary).to.include("Not proved.");
+  });
+
+  it("headlines a yearly figure only for a long run", async () => {
+    expect(summaryOf(await run())).not.to.match(/Annualised|APR|Sharpe/);
+    expect(summaryOf(await run({ seconds: 4 * DAY }, { interval: "1d" }))).to.match(/Annualised return/);
+  });
+
+  it("passes no control character from a token's name", async () => {
+    const result = await run({ token1: { ...WETH, symbol: "A\u001b[2J" } });
+    expect(summaryOf(result)).not.to.include("\u001b");
+  });
+
+  it("writes numbers with the digits that matter", () => {
+    const cases = [
+      [1234.5, "amount", "1,234.50"],
+      [0.000123456, "amount", "0.0001235"],
+      [-1e-13, "change", "0.00"],
+      [0.0512, "percentChange", "+5.12%"],
+      [-0.00005, "percent", "−0.005%"],
+      [1e30, "percent", "1.00e+32%"],
+      [null, "ratio", "n/a"],
+    ];
+    for (const [value, format, text] of cases) expect(formatNumber(value, format)).to.equal(text);
+  });
+});
+
+describeWithBrowser("report.html in Chromium", () => {
+  const expectToDraw = async (page, titles) => {
+    const pixels = await colouredPixels(page);
+    expect(Object.keys(pixels)).to.include.members(titles);
+    for (const [title, count] of Object.entries(pixels)) expect(count, title).to.be.above(50);
+  };
+
+  it("draws every chart with no error and no request, in light, in dark and on a phone", async () => {
+    const markup = reportOf(await run());
+    const backgrounds = new Set();
+    for (const options of [{}, { colorScheme: "dark", viewport: { width: 360, height: 740 } }]) {
+      const { page, problems } = await openPage(markup, options);
+      await expectToDraw(page, [
+        ...["Value against holding", "Price and ranges: WETH/USDC 0.05%", "Fees against impermanent loss"],
+        ...["Drawdown", "Token mix", "Liquidity by price: WETH/USDC 0.05%"],
+      ]);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).to.be.at.most(0);
+      backgrounds.add(await page.evaluate(() => getComputedStyle(document.body).backgroundColor));
+      expect(problems).to.deep.equal([]);
+    }
+    expect(backgrounds.size).to.equal(2);
+  });
+
+  it("shares a cursor and a zoom between charts, and sorts the trades", async () => {
+    const result = await run();
+    const { page, problems } = await openPage(reportOf(result), { viewport: { width: 1200, height: 1600 } });
+    const drawdown = page.locator('[aria-label="Drawdown"]');
+    const picture = () => drawdown.locator("canvas").evaluate((canvas) => canvas.toDataURL());
+    const frames = () =>
+      page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+    const [whole, box] = [await picture(), await page.locator(".u-over").first().boundingBox()];
+    const point = (share) => [box.x + box.width * share, box.y + 50];
+
+    await page.mouse.move(...point(0.25));
+    await drawdown.getByText("2023-11-15 00:13:20").waitFor();
+    await page.mouse.down();
+    await page.mouse.move(...point(0.6), { steps: 3 });
+    await page.mouse.up();
+    await frames();
+    expect((await picture()) === whole, "zoomed in").to.equal(false);
+    await page.mouse.dblclick(...point(0.5));
+    await frames();
+    expect((await picture()) === whole, "zoomed out").to.equal(true);
+
+    const table = page.locator("table", { hasText: "Round trip" });
+    await table.getByRole("button", { name: "Swap fees" }).click();
+    const fees = await table
+      .locator("tbody td:nth-last-child(4)")
+      .evaluateAll((cells) => cells.map((cell) => Number(cell.dataset.value)));
+    const inOrderOfTime = result.trades.map(({ costs }) => costs.swapFees);
+    expect(fees)
+      .to.deep.equal(inOrderOfTime.toSorted((a, b) => a - b))
+      .and.not.deep.equal(inOrderOfTime);
+    expect(problems).to.deep.equal([]);
+  });
+
+  it("keeps a token named like a script as text", async () => {
+    const { page, problems } = await openPage(reportOf(await hostile()));
+    expect(await page.textContent("h1")).to.include(SCRIPT);
+    expect(await page.textContent('[aria-label="Token mix"] .u-legend')).to.include(SCRIPT);
+    expect(await page.locator("img").count()).to.equal(0);
+    expect(problems).to.deep.equal([]);
+  });
+
+  it("shows a portfolio's members, margin use and each liquidation", async () => {
+    const leveraged = scripted(() => perpetual.long("WETH", 5, { margin: 1200 }));
+    const portfolio = [{ strategy: "recentre" }, { name: "long", strategy: leveraged }];
+    const result = await run({}, { strategy: undefined, portfolio, perpetual: "WETH", funding: "0.01%" });
+    const { page, problems } = await openPage(reportOf(result));
+    await expectToDraw(page, [
+      "Return of each strategy",
+      "Margin use",
+      "Leverage",
+      "Net delta",
+      "Interest and funding",
+    ]);
+    expect(await page.locator("table", { hasText: "Loss in USDC" }).locator("tbody tr").count()).to.equal(1);
+    expect(await page.textContent(".notice")).to.include("outside the proof: perpetual");
+    expect(problems).to.deep.equal([]);
+  });
+
+  it("shows a run of one sample with no NaN", async () => {
+    const { page, problems } = await openPage(reportOf(await run({}, { strategy: "hold", to: START })));
+    expect(await page.innerText("main")).not.to.match(/NaN|undefined|Infinity|null/);
+    expect(problems).to.deep.equal([]);
+  });
+});
