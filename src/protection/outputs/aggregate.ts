@@ -98,7 +98,7 @@ function summarizeAll(experiment: Experiment, scenarios: readonly ScenarioSummar
 
 /** No borrower in the model minds the price, so a change in the opening fee goes straight to the result. */
 function pricingOf(meanOf: (field: NumericField) => number) {
-  const result = sum(INCOME_SOURCES.filter((source) => source !== "yield").map(meanOf));
+  const result = sum(INCOME_SOURCES.filter((source) => source !== "yield" && source !== "price_moves").map(meanOf));
   const shareOfPromises = (dollars: number): number | null =>
     meanOf("promised") > 0 ? dollars / meanOf("promised") : null;
   return {

@@ -17,7 +17,7 @@ import type { ExperimentSummary, Results } from "../outputs/aggregate.ts";
 import { scenarioName } from "../outputs/folder.ts";
 import { INCOME_SOURCES } from "../simulation/vault.ts";
 import { capitalUseChart, marketChart, returnChart, returnHistogram, returnsByMarket } from "./charts.ts";
-import { dollars, headlines, holdsTokens, INCOME_LABELS, meanCount, percent } from "./wording.ts";
+import { dollars, gain, headlines, holdsTokens, INCOME_LABELS, meanCount, percent } from "./wording.ts";
 
 /** With fewer scenarios, the worst 5% is not even five of them. */
 const SCENARIOS_FOR_A_TAIL = 100;
@@ -57,12 +57,12 @@ function scopeOf({ summary, days }: Results): string {
 
 function verdict({ summary, scenarios }: Results): Html {
   const level = percent(summary.settings.vault_params.ruin_level);
-  const meaning = `Ruin is a claim that it cannot pay in full, or a value below ${level} of its capital, held.`;
+  const meaning = `Ruin is a claim that it cannot pay in full, or a value below ${level} of what its starting capital would be worth.`;
   const ruinDays = scenarios.flatMap(({ ruin_day }) => ruin_day ?? []);
   const where =
     scenarios.length === 1
       ? "on this path"
-      : `in ${ruinDays.length || "all"} of the ${counted(scenarios.length, "scenario")}`;
+      : `in ${ruinDays.length === 0 ? "all" : `${ruinDays.length} of`} ${counted(scenarios.length, "scenario")}`;
   if (ruinDays.length === 0) return notice("good", `The vault survives ${where}.`, meaning);
   const when = `${ruinDays.length > 1 ? "first " : ""}on day ${Math.floor(Math.min(...ruinDays))}`;
   return notice("bad", `The vault is ruined ${where}, ${when}.`, meaning);
@@ -101,18 +101,26 @@ function incomeChart({ income }: ExperimentSummary, note: string | undefined): H
 function pricing({ pricing, policies }: ExperimentSummary): Html {
   const note = "The break-even fee would bring the mean result of the policies to 0, if the same ones were sold.";
   return facts({ title: "What to charge", note }, [
-    ["Promised", dollars(policies.promised)],
-    ["Claimed", dollars(policies.disbursed)],
-    ["Result of the policies, without yield", dollars(pricing.underwriting_result)],
+    ["Promised in all", dollars(policies.promised)],
+    ["Claimed on the policies", dollars(policies.disbursed)],
+    ["Their result, before yield and price moves", dollars(pricing.underwriting_result)],
     ["Opening fee charged, of the promise", percent(pricing.mean_open_fee)],
     ["Break-even opening fee", percent(pricing.break_even_open_fee)],
   ]);
 }
 
-function capital({ initial_value, capital_use, max_drawdown, unmet_claims, scenarios }: ExperimentSummary): Html {
+function capital({
+  initial_value,
+  excess_return,
+  capital_use,
+  max_drawdown,
+  unmet_claims,
+  scenarios,
+}: ExperimentSummary): Html {
   const note = scenarios > 1 ? "The worst of any scenario." : undefined;
   return facts({ title: "Strain on the vault", note }, [
     ["Starting capital", dollars(initial_value)],
+    ["Worst return", gain(excess_return.min)],
     ["Lent, of its assets", percent(capital_use.peak.max)],
     ["Lent or promised, of its capital", percent(capital_use.peak_commitment.max)],
     ["Deepest drawdown", percent(max_drawdown.max)],
@@ -124,6 +132,7 @@ function capital({ initial_value, capital_use, max_drawdown, unmet_claims, scena
 function policies({ policies: counts }: ExperimentSummary, note: string | undefined): Html {
   return facts({ title: "Policies", note }, [
     ["Sold, of those applied for", `${meanCount(counts.policies)} of ${meanCount(counts.applications)}`],
+    ["Declined", meanCount(counts.declined)],
     ["Refused by the daily limit", meanCount(counts.over_daily_limit)],
     ["Expired with nothing owed", meanCount(counts.expired)],
     ["Claimed on and repaid", meanCount(counts.repaid)],
@@ -203,7 +212,7 @@ function assumptions({ settings, manifest }: ExperimentSummary): Content {
       ],
       ["Promise, of the maximum amount", percent(terms.promised_amount_fraction)],
       ["Daily limit", dollars(terms.daily_limit)],
-      ["Approval", terms.approve ?? "standard"],
+      ["Approval", terms.approve ?? "by the settings"],
     ]),
     facts({ title: "The world", note: "Gas, delay and moves within an hour are left out." }, [
       [

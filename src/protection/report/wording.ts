@@ -1,5 +1,5 @@
 // What the page and the terminal both say.
-import { counted, formatNumber } from "../../report/format.ts";
+import { formatNumber } from "../../report/format.ts";
 import type { Figure } from "../../report/kit/index.ts";
 import type { TailRisk } from "../../research/distribution.ts";
 import type { ExperimentSummary } from "../outputs/aggregate.ts";
@@ -14,7 +14,7 @@ export const INCOME_LABELS: Readonly<Record<keyof Income, string>> = {
   credit_losses: "Credit losses",
   foreground_slippage: "Foreground slippage",
   background_slippage: "Background slippage",
-  price_moves: "Price moves on the buffer",
+  price_moves: "Price moves",
 };
 
 export function dollars(amount: number): string {
@@ -22,7 +22,7 @@ export function dollars(amount: number): string {
 }
 
 export function percent(fraction: number | null): string {
-  return formatNumber(fraction, "percent");
+  return formatNumber(fraction, "percent").replace(".00%", "%");
 }
 
 export function gain(fraction: number): string {
@@ -46,6 +46,10 @@ export function headlines(summary: ExperimentSummary): Figure[] {
   const [tail] = returns.tails as [TailRisk];
   const against = holdsTokens(summary) ? " against holding" : "";
   const range = `${gain(returns.percentiles.p5)} to ${gain(returns.percentiles.p95)} in 90% of scenarios`;
+  const unmetIn =
+    unmet_claims.scenarios === 0
+      ? "in any scenario"
+      : `on average; ${unmet_claims.scenarios} of ${scenarios} scenarios have some`;
   const risk: Figure[] = [
     {
       label: "Chance of ruin",
@@ -70,7 +74,7 @@ export function headlines(summary: ExperimentSummary): Figure[] {
     {
       label: `${isMany ? "Mean return" : "Return"}${against}`,
       value: gain(returns.mean),
-      note: isMany ? range : `on ${dollars(summary.initial_value)}`,
+      note: isMany ? range : `${gain(summary.return.mean)} in dollars, on ${dollars(summary.initial_value)}`,
       tone: returns.mean < 0 ? "bad" : "good",
     },
     ...(isMany ? risk : path),
@@ -82,15 +86,13 @@ export function headlines(summary: ExperimentSummary): Figure[] {
     {
       label: "Unmet claims",
       value: meanCount(unmet_claims.count.mean),
-      note: isMany
-        ? `a scenario; some in ${unmet_claims.scenarios} of ${counted(scenarios, "scenario")}`
-        : `${dollars(unmet_claims.amount.mean)} short`,
+      note: isMany ? unmetIn : `${dollars(unmet_claims.amount.mean)} short`,
       tone: unmet_claims.scenarios > 0 ? "bad" : undefined,
     },
     {
       label: "Liquidations spared",
       value: meanCount(borrowers.liquidations_spared),
-      note: `of ${meanCount(borrowers.liquidations_unprotected)}${isMany ? " a scenario" : ""}, and ${dollars(borrowers.losses_spared)} of penalties`,
+      note: `of ${meanCount(borrowers.liquidations_unprotected)}${isMany ? " on average" : ""}, and ${dollars(borrowers.losses_spared)} of penalties`,
     },
   ];
 }

@@ -8,7 +8,8 @@ import type { Stage } from "./stage.ts";
 export class Book {
   readonly all: Policy[] = [];
   readonly #stage: Stage;
-  readonly #live = new Map<Borrower, Policy>();
+  /** By the index of the borrower. */
+  readonly #live = new Map<number, Policy>();
   readonly #byExpiry = new Map<number, Policy[]>();
   readonly #owing = new Set<Policy>();
   #undrawn = 0;
@@ -33,12 +34,18 @@ export class Book {
     return this.#live.size === 0 ? 0 : Math.max(0, this.#undrawn);
   }
 
-  live(): Iterable<Policy> {
-    return this.#live.values();
+  /** The live policies that owe something, or on which a claim would be due at `factor` times the loan's LTV. */
+  atRisk(factor: number): Policy[] {
+    const { watchList } = this.#stage;
+    const policies: Policy[] = [];
+    this.#live.forEach((policy, index) => {
+      if (watchList.isWithin(index, factor)) policies.push(policy);
+    });
+    return policies;
   }
 
   policyOf(borrower: Borrower): Policy | undefined {
-    return this.#live.get(borrower);
+    return this.#live.get(borrower.index);
   }
 
   expiringAt(hour: number): Policy[] {
@@ -47,7 +54,7 @@ export class Book {
 
   add(policy: Policy): void {
     this.all.push(policy);
-    this.#live.set(policy.borrower, policy);
+    this.#live.set(policy.borrower.index, policy);
     const expiring = this.#byExpiry.get(policy.expiresAt) ?? [];
     expiring.push(policy);
     this.#byExpiry.set(policy.expiresAt, expiring);
@@ -73,7 +80,7 @@ export class Book {
     policy.endedAt = this.#stage.market.hour;
     policy.owed = 0;
     this.#lent -= owed;
-    this.#live.delete(policy.borrower);
+    this.#live.delete(policy.borrower.index);
     this.#owing.delete(policy);
     this.#stage.note(policy.borrower, outcome, owed);
   }
@@ -99,7 +106,9 @@ export class Book {
   /** The dollars lent that no equity covers, each times its borrower's chance of default. */
   expectedLoss(): number {
     let loss = 0;
-    for (const { owed, borrower } of this.#owing) {
+    for (const { owed, borrower, terms } of this.#owing) {
+      // One that was not covered has been closed out.
+      if (terms.policy_type === "OCL") continue;
       const cover = Math.max(0, this.#stage.lender.equity(borrower.loan));
       loss += Math.max(0, owed - cover) * borrower.person.defaultRate;
     }

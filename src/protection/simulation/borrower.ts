@@ -3,6 +3,8 @@ import { emptyLoan, type Lender, type Loan } from "./lender.ts";
 import type { Person } from "./population.ts";
 
 export interface Borrower {
+  /** The place in the population, from 0. */
+  readonly index: number;
   readonly person: Person;
   readonly loan: Loan;
   /** Tokens outside the loan, counted from 0. What a borrower brings from elsewhere makes it negative. */
@@ -11,7 +13,7 @@ export interface Borrower {
 
 /** A borrower who has just taken out the loan that the person's profile describes. */
 export function openLoan(person: Person, lender: Lender, prices: PerAsset): Borrower {
-  const borrower: Borrower = { person, loan: emptyLoan(), wallet: zeros() };
+  const borrower: Borrower = { index: person.id - 1, person, loan: emptyLoan(), wallet: zeros() };
   for (const asset of ASSETS) {
     addCollateral(borrower, lender, asset, (person.supply * person.profile.supply[asset]) / prices[asset]);
   }

@@ -1,5 +1,6 @@
 import { ASSETS, type PerAsset, STABLE, zeros } from "../assets.ts";
 import { HOURS_PER_DAY } from "../trajectory.ts";
+import type { Book } from "./book.ts";
 import { cushionIsGone, disbursementOf, type Policy } from "./policy.ts";
 import type { Stage } from "./stage.ts";
 
@@ -14,19 +15,18 @@ export interface Forecast {
 /** A drop and its shift can add up to more than the whole price. */
 const LOWEST_PRICE_LEVEL = 0.01;
 
-export function forecast(stage: Stage, policies: Iterable<Policy>, drop: number): Forecast {
-  const { settings, market, lender, schedule } = stage;
+export function forecast(stage: Stage, book: Book, drop: number): Forecast {
+  const { settings, market, lender } = stage;
   const { shift_drops_claim, shift_drops_foreclosure, claim_multiplier, foreclosure_multiplier } =
     settings.portfolio_params;
   const claimLevel = Math.max(LOWEST_PRICE_LEVEL, 1 - drop - shift_drops_claim);
   const foreclosureLevel = Math.max(LOWEST_PRICE_LEVEL, 1 - drop - shift_drops_foreclosure);
   const soon = market.hour + settings.buffer_strategy_params.almost_expired * HOURS_PER_DAY;
-  const reach = Math.max(Math.abs(Math.log(claimLevel)), Math.abs(Math.log(foreclosureLevel)));
+  const reach = Math.max(claimLevel, 1 / claimLevel, foreclosureLevel, 1 / foreclosureLevel);
 
   const [claims, foreclosures] = [zeros(), zeros()];
-  for (const policy of policies) {
+  for (const policy of book.atRisk(reach)) {
     const { borrower, asset, owed } = policy;
-    if (owed === 0 && schedule.slack(borrower) > reach) continue;
     const price = market.prices[asset] * (asset === STABLE ? 1 : claimLevel);
     claims[asset] += (claimedAt(stage, policy, claimLevel) * (1 - policy.pricing.claim_fee) * claim_multiplier) / price;
     if ((owed > 0 && policy.expiresAt <= soon) || closedOutAt(stage, policy, foreclosureLevel)) {

@@ -47,12 +47,12 @@ export class Insurer {
     closeOutIfAtRisk(this.#stage, this.book, policy);
   }
 
-  /** For the review schedule: how far a loan is from calling on the vault. Undefined if it has no policy. */
-  room(borrower: Borrower): number | undefined {
+  /** How far below its liquidation threshold a loan starts to concern the vault. */
+  marginFor(borrower: Borrower): number {
     const policy = this.book.policyOf(borrower);
-    if (policy === undefined) return undefined;
-    const { settings, lender } = this.#stage;
-    return policy.owed > 0 ? 1 : lender.health(borrower.loan, settings.decisioning_params.protect_margin);
+    if (policy === undefined) return 0;
+    // What is owed grows with time, which the watch list does not follow, so such a loan is reviewed at every step.
+    return policy.owed > 0 ? 1 : this.#stage.settings.decisioning_params.protect_margin;
   }
 
   /** A visitor with a policy may repay it, and one without may buy one. */

@@ -1,16 +1,4 @@
-import {
-  ASSETS,
-  type Asset,
-  BTC,
-  dot,
-  ETH,
-  type PerAsset,
-  perAsset,
-  RESERVE_NAMES,
-  STABLE,
-  TOKEN_NAMES,
-  zeros,
-} from "../assets.ts";
+import { ASSETS, type Asset, dot, type PerAsset, perAsset, RESERVE_NAMES, TOKEN_NAMES, zeros } from "../assets.ts";
 import type { Reserve, Settings } from "../inputs/settings.ts";
 import { at, HOURS_PER_YEAR } from "../trajectory.ts";
 import type { Market } from "./market.ts";
@@ -42,11 +30,6 @@ export class Lender {
   /** Dollars for one unit of scaled collateral, and of scaled debt. */
   readonly collateralUnit: PerAsset;
   readonly debtUnit: PerAsset;
-  /**
-   * A bound on how far the logarithm of any loan's LTV, over any of its limits, can have moved since the start. A
-   * loan with room to spare need not be looked at again until this has grown by as much.
-   */
-  drift = 0;
 
   readonly #market: Market;
   readonly #supplyRates: PerAsset<Float64Array>;
@@ -68,22 +51,15 @@ export class Lender {
 
   /** Catches up with the market's clock and prices. Hours that were skipped earn their interest too. */
   accrue(): void {
-    let [least, most] = [Number.POSITIVE_INFINITY, 0];
     for (const asset of ASSETS) {
       const paid = this.#supplyIndex[asset] * this.#interest(this.#supplyRates[asset]);
       const charged = this.#debtIndex[asset] * this.#interest(this.#borrowRates[asset]);
       this.#supplyIndex[asset] += paid;
       this.#debtIndex[asset] += charged;
       this.balance[asset] += this.#total.scaledDebt[asset] * charged - this.#total.scaledCollateral[asset] * paid;
-
-      const collateralUnit = this.#supplyIndex[asset] * this.#market.prices[asset];
-      const debtUnit = this.#debtIndex[asset] * this.#market.prices[asset];
-      least = Math.min(least, collateralUnit / this.collateralUnit[asset], debtUnit / this.debtUnit[asset]);
-      most = Math.max(most, collateralUnit / this.collateralUnit[asset], debtUnit / this.debtUnit[asset]);
-      this.collateralUnit[asset] = collateralUnit;
-      this.debtUnit[asset] = debtUnit;
+      this.collateralUnit[asset] = this.#supplyIndex[asset] * this.#market.prices[asset];
+      this.debtUnit[asset] = this.#debtIndex[asset] * this.#market.prices[asset];
     }
-    this.drift += Math.log(most / least);
     this.#hour = this.#market.hour;
   }
 
@@ -110,12 +86,10 @@ export class Lender {
 
   /** Aave's health factor, which is infinite with no debt. A `margin` lowers each liquidation threshold by that much. */
   health({ scaledCollateral, scaledDebt }: Loan, margin = 0): number {
-    const { collateralUnit: unit, reserves } = this;
-    // Written out, since this is where a run spends its time.
-    const covered =
-      scaledCollateral[STABLE] * unit[STABLE] * (reserves[STABLE].liq_threshold - margin) +
-      scaledCollateral[BTC] * unit[BTC] * (reserves[BTC].liq_threshold - margin) +
-      scaledCollateral[ETH] * unit[ETH] * (reserves[ETH].liq_threshold - margin);
+    let covered = 0;
+    for (const asset of ASSETS) {
+      covered += scaledCollateral[asset] * this.collateralUnit[asset] * (this.reserves[asset].liq_threshold - margin);
+    }
     const debt = dot(scaledDebt, this.debtUnit);
     return debt === 0 ? Number.POSITIVE_INFINITY : covered / debt;
   }

@@ -2,8 +2,8 @@ import type { Settings } from "../inputs/settings.ts";
 import type { Borrower } from "./borrower.ts";
 import type { Lender } from "./lender.ts";
 import type { Market } from "./market.ts";
-import type { ReviewSchedule } from "./review-schedule.ts";
 import type { Vault } from "./vault.ts";
+import type { WatchList } from "./watch-list.ts";
 
 export type AgentEvent =
   | "opened"
@@ -30,6 +30,6 @@ export interface Stage {
   readonly market: Market;
   readonly lender: Lender;
   readonly vault: Vault;
-  readonly schedule: ReviewSchedule;
+  readonly watchList: WatchList;
   readonly note: Note;
 }

@@ -10,9 +10,9 @@ const SMALLEST_TRADE = 100;
 /** Returns the forecast at `price_drop_buy`. */
 export function manageTreasury(stage: Stage, book: Book): Forecast {
   const { price_drop_buy, price_drop_sell } = stage.settings.buffer_strategy_params;
-  const near = forecast(stage, book.live(), price_drop_buy);
+  const near = forecast(stage, book, price_drop_buy);
   const floors = needsOf(stage, near);
-  const far = needsOf(stage, forecast(stage, book.live(), price_drop_sell));
+  const far = needsOf(stage, forecast(stage, book, price_drop_sell));
   const ceilings = perAsset((asset) => Math.max(floors[asset], far[asset], stage.vault.capital[asset]));
 
   fillBuffer(stage, floors);

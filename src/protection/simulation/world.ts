@@ -9,11 +9,11 @@ import { Lender, type Standing } from "./lender.ts";
 import { type Liquidation, liquidate } from "./liquidation.ts";
 import { Market } from "./market.ts";
 import type { Person } from "./population.ts";
-import { ReviewSchedule } from "./review-schedule.ts";
 import { streamOf } from "./sampling.ts";
 import type { AgentEvent } from "./stage.ts";
 import { drawVisits, type Visit } from "./traffic.ts";
 import { Vault } from "./vault.ts";
+import { WatchList } from "./watch-list.ts";
 
 export interface Scenario {
   /** Counted from 1. With the seed, it settles who visits when, and their luck. */
@@ -48,7 +48,7 @@ export class World {
   readonly log: LogEntry[] = [];
 
   readonly #settings: Settings;
-  readonly #schedule: ReviewSchedule;
+  readonly #watchList: WatchList;
   readonly #visits: Iterator<Visit, undefined>;
   #nextVisit: Visit | undefined;
 
@@ -56,17 +56,20 @@ export class World {
   constructor({ number, settings, people, trajectory }: Scenario, decide?: Decide) {
     const market = new Market(trajectory, settings.trading_market_params);
     const lender = new Lender(market, settings.lending_market_params);
-    const schedule = new ReviewSchedule(lender, people.length);
-    this.#schedule = schedule;
+    const watchList = new WatchList(lender, people.length);
+    this.#watchList = watchList;
     this.market = market;
     this.lender = lender;
     this.#settings = settings;
     if (decide !== undefined) {
       const vault = new Vault(fromTokens(settings.vault_params.initial_capital), market, lender);
-      this.insurer = new Insurer({ settings, market, lender, vault, schedule, note: this.#note.bind(this) }, decide);
+      this.insurer = new Insurer({ settings, market, lender, vault, watchList, note: this.#note.bind(this) }, decide);
     }
     this.borrowers = people.map((person) => openLoan(person, lender, market.prices));
-    for (const borrower of this.borrowers) this.#note(borrower, "opened");
+    for (const borrower of this.borrowers) {
+      this.#watch(borrower);
+      this.#note(borrower, "opened");
+    }
 
     const random = new Random(settings.engine_params.seed, streamOf("visits", number));
     const days = Math.ceil(hoursOf(trajectory) / HOURS_PER_DAY);
@@ -107,9 +110,7 @@ export class World {
     this.market.advance(hour);
     this.lender.accrue();
     this.insurer?.beginStep();
-    for (let index = this.#schedule.nextDue(0); index !== -1; index = this.#schedule.nextDue(index + 1)) {
-      this.#review(this.borrowers[index] as Borrower);
-    }
+    for (const index of this.#watchList.pastLimit()) this.#review(this.borrowers[index] as Borrower);
     while (this.#nextVisit !== undefined && this.#nextVisit.hour <= hour) {
       this.#receive(this.#nextVisit);
       this.#nextVisit = this.#visits.next().value;
@@ -120,16 +121,14 @@ export class World {
   /** The vault acts before the liquidators: within the hour, a falling price meets its threshold before theirs. */
   #review(borrower: Borrower): void {
     this.insurer?.protect(borrower);
-    let health = this.lender.health(borrower.loan);
-    while (health < 1) {
+    while (this.lender.health(borrower.loan) < 1) {
       const liquidation = liquidate(this.lender, borrower.loan, this.market.prices, this.liquidators);
       const hadPolicy = this.insurer?.book.policyOf(borrower) !== undefined;
       this.liquidations.push({ hour: this.market.hour, borrower: borrower.person.id, hadPolicy, ...liquidation });
       this.#note(borrower, "liquidated", liquidation.penalty);
       this.insurer?.protect(borrower);
-      health = this.lender.health(borrower.loan);
     }
-    this.#schedule.set(borrower, this.insurer?.room(borrower) ?? health);
+    this.#watch(borrower);
   }
 
   #receive(visit: Visit): void {
@@ -141,7 +140,11 @@ export class World {
       if (dollars > 0) this.#note(borrower, "borrowed", dollars);
     }
     this.insurer?.serve(borrower, visit);
-    this.#schedule.set(borrower, this.insurer?.room(borrower) ?? this.lender.health(borrower.loan));
+    this.#watch(borrower);
+  }
+
+  #watch(borrower: Borrower): void {
+    this.#watchList.update(borrower, this.insurer?.marginFor(borrower) ?? 0);
   }
 
   #note(borrower: Borrower, event: AgentEvent, dollars?: number): void {
