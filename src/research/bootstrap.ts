@@ -18,17 +18,34 @@ export interface Series<Price extends string, Level extends string> {
   readonly levels: Readonly<Record<Level, Float64Array>>;
 }
 
+/** Consecutive steps of the source. */
+export interface Block {
+  readonly first: number;
+  readonly length: number;
+}
+
 /**
- * Which of the source's steps each step of a new path repeats. A block that passes the source's end goes on from its
- * beginning, so that every step is equally likely to be drawn.
+ * The blocks of a new path, in order. One that passes the source's end goes on from its beginning, as a further block,
+ * so that every step is equally likely to be drawn.
  */
-export function drawSteps(sourceSteps: number, { steps, blockLength }: BlockPlan, random: Random): Uint32Array {
+export function* drawBlocks(sourceSteps: number, { steps, blockLength }: BlockPlan, random: Random): Generator<Block> {
   if (sourceSteps < 1 || blockLength < 1) throw new RangeError("A bootstrap needs at least one step to draw from.");
-  const drawn = new Uint32Array(steps);
-  let first = 0;
-  for (let step = 0; step < steps; step++) {
-    if (step % blockLength === 0) first = random.integer(0, sourceSteps - 1);
-    drawn[step] = (first + (step % blockLength)) % sourceSteps;
+  for (let drawn = 0; drawn < steps; drawn += blockLength) {
+    let first = random.integer(0, sourceSteps - 1);
+    for (let left = Math.min(blockLength, steps - drawn); left > 0; first = 0) {
+      const length = Math.min(left, sourceSteps - first);
+      yield { first, length };
+      left -= length;
+    }
+  }
+}
+
+/** Which of the source's steps each step of a new path repeats. */
+export function drawSteps(sourceSteps: number, plan: BlockPlan, random: Random): Uint32Array {
+  const drawn = new Uint32Array(plan.steps);
+  let step = 0;
+  for (const { first, length } of drawBlocks(sourceSteps, plan, random)) {
+    for (let offset = 0; offset < length; offset++) drawn[step++] = first + offset;
   }
   return drawn;
 }

@@ -1,13 +1,16 @@
 import type { TaskDefinition } from "hardhat/types/tasks";
 import { command } from "../command.ts";
-import { runnerFlags } from "./runner-flags.ts";
+import { crossValidateLine, monteCarloLine, stressLine, sweepLine, walkForwardLine, workerLine } from "./flags.ts";
 
-export const workerLine = {
-  description: "Take the runs of studies that were started with --redis, until stopped",
-  options: {
-    redis: "The Redis to take runs from. Keep it private: a worker runs the code that it is sent",
-    workers: runnerFlags.workers,
-  },
-} as const;
+const study = (name: keyof typeof import("./studies.ts")) => async () => ({
+  default: (await import("./studies.ts"))[name],
+});
 
-export const researchTasks: TaskDefinition[] = [command("worker", workerLine, () => import("./worker.ts"))];
+export const researchTasks: TaskDefinition[] = [
+  command("sweep", sweepLine, study("sweepTask")),
+  command("cross-validate", crossValidateLine, study("crossValidateTask")),
+  command("walk-forward", walkForwardLine, study("walkForwardTask")),
+  command("monte-carlo", monteCarloLine, study("monteCarloTask")),
+  command("stress", stressLine, study("stressTask")),
+  command("worker", workerLine, () => import("./worker.ts")),
+];

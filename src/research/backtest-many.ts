@@ -1,0 +1,33 @@
+import { z } from "zod";
+import { settingsShape } from "../engine/settings.ts";
+import { type Ending, type LazyList, lazyList, MetricTable } from "./metric-table.ts";
+import { MAX_RUNS } from "./parameter-space.ts";
+import { jsonWithList } from "./reports/files.ts";
+import { settingsWith } from "./search.ts";
+import { conduct, loadStudy, type Presenter, parseRequest, type RunTrials, type StudyOptions } from "./study.ts";
+import { STUDY_FORMAT } from "./survey.ts";
+
+const { params, from, to } = settingsShape;
+const manyShape = { runs: z.array(z.strictObject({ params, from, to })).max(MAX_RUNS) };
+
+export type BacktestManyOptions = StudyOptions<typeof manyShape>;
+
+/** Runs backtests of one strategy and one set of data on the studies' runner, for a study of your own. */
+export async function backtestMany(options: BacktestManyOptions, presenter: Presenter = {}): Promise<LazyList<Ending>> {
+  const request = parseRequest("backtests", manyShape, options, presenter);
+  const { runs } = request.own;
+  const study = await loadStudy(request, { flag: "runs", names: runs.flatMap((run) => Object.keys(run.params)) });
+
+  function trial(index: number) {
+    const { params, from = study.settings.from, to = study.settings.to } = runs[index] as (typeof runs)[number];
+    return { settings: { ...settingsWith(study.settings, params), from, to } };
+  }
+  async function work(run: RunTrials): Promise<LazyList<Ending>> {
+    const table = new MetricTable(runs.length);
+    for await (const [outcome, index] of run(runs.length, trial)) table.record(index, outcome);
+    return lazyList(runs.length, (index) => table.at(index));
+  }
+  return conduct(study, runs.length, work, (endings) => ({
+    "backtests.json": jsonWithList({ format: STUDY_FORMAT }, "runs", endings),
+  }));
+}

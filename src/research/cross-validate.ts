@@ -1,0 +1,105 @@
+import { describeSample } from "./distribution.ts";
+import { wholeNumber } from "./jobs/options.ts";
+import type { Ending } from "./metric-table.ts";
+import { countRuns, meanOf, scoreCandidates, type Tested, testChoices } from "./out-of-sample.ts";
+import type { Params } from "./parameter-space.ts";
+import { foldsOf, type Period } from "./periods.ts";
+import { crossValidationFiles } from "./reports/cross-validate.ts";
+import { type Objective, ranking, type Search, searchOf, searchShape } from "./search.ts";
+import { conduct, loadStudy, type Presenter, parseRequest, type RunTrials, type StudyOptions } from "./study.ts";
+import { type StudyHeader, survey } from "./survey.ts";
+
+const crossValidateShape = { ...searchShape, folds: wholeNumber(2, 100).default(5) };
+
+export type CrossValidateOptions = StudyOptions<typeof crossValidateShape>;
+
+/** `params` did best on the other folds, where its mean score was `trainScore`. The rest is of this fold. */
+export type Fold = Period & {
+  readonly params: Params | null;
+  readonly trainScore: number | null;
+  readonly testScore: number | null;
+  /** Where those parameters came among all the candidates in this fold. 1 is best. */
+  readonly testRank: number | null;
+} & Ending;
+
+export interface Candidate {
+  readonly params: Params;
+  /** One for each fold. */
+  readonly scores: readonly (number | null)[];
+  /** `null` unless it has a score in every fold. */
+  readonly meanScore: number | null;
+}
+
+export interface CrossValidationResult extends StudyHeader {
+  readonly varied: readonly string[];
+  readonly objective: Objective;
+  /** The means over the folds, and the standard deviation of their test scores. */
+  readonly trainScore: number | null;
+  readonly testScore: number | null;
+  readonly testScoreDeviation: number | null;
+  /** The candidate with the best mean over all folds: the one to use, expecting `testScore` of it. */
+  readonly best: Candidate | null;
+  readonly folds: readonly Fold[];
+  readonly candidates: readonly Candidate[];
+}
+
+/** Cuts the data into folds in time. For each, it chooses parameters on the others, and scores them on that one. */
+export async function crossValidate(
+  options: CrossValidateOptions,
+  presenter: Presenter = {},
+): Promise<CrossValidationResult> {
+  const request = parseRequest("cross-validate", crossValidateShape, options, presenter);
+  const search = searchOf(request.own, request.settings);
+  const total = countRuns(search, request.own.folds, "folds");
+  const study = await loadStudy(request, search);
+  const { scope, warnings, header } = survey(study);
+  const periods = foldsOf(scope, request.own.folds);
+  const { objective } = search;
+
+  async function work(run: RunTrials): Promise<CrossValidationResult> {
+    const scores = await scoreCandidates(run, study, search, periods, warnings);
+    const choices = periods.map((period, fold) => {
+      const onOthers = meanScores(scores.toSpliced(fold, 1));
+      // A lone candidate needs no score to be chosen.
+      const [candidate] = search.count === 1 ? [0] : ranking(onOthers, objective);
+      const testRank = ranking(scores[fold] as Float64Array, objective).indexOf(candidate ?? -1) + 1 || null;
+      return { period, candidate, trainScore: meanOf([onOthers[candidate ?? -1]]), testRank };
+    });
+    const tested = await testChoices(run, study, search, choices, warnings);
+    const folds = choices.map(({ period, trainScore, testRank }, fold): Fold => {
+      const { params, curve: _, ...ending } = tested[fold] as Tested;
+      const testScore = ending.metrics?.[objective.metric] ?? null;
+      return { ...period, params, trainScore, testScore, testRank, ...ending };
+    });
+
+    const testScores = folds.flatMap(({ testScore }) => testScore ?? []);
+    const candidates = candidatesOf(search, scores);
+    return {
+      ...header(),
+      varied: search.names,
+      objective,
+      trainScore: meanOf(folds.map(({ trainScore }) => trainScore)),
+      testScore: meanOf(testScores),
+      testScoreDeviation: testScores.length === 0 ? null : describeSample(testScores).standardDeviation,
+      best: candidates[ranking(meanScores(scores), objective)[0] ?? -1] ?? null,
+      folds,
+      candidates,
+    };
+  }
+  return conduct(study, total, work, crossValidationFiles);
+}
+
+/** Each candidate's mean over these folds. One that lacks a score in any of them has none: NaN. */
+function meanScores(folds: readonly Float64Array[]): Float64Array {
+  const [first = new Float64Array()] = folds;
+  return first.map((_, candidate) => folds.reduce((sum, fold) => sum + (fold[candidate] as number), 0) / folds.length);
+}
+
+function candidatesOf(search: Search, folds: readonly Float64Array[]): Candidate[] {
+  const orNull = (score: number | undefined) => (score === undefined || Number.isNaN(score) ? null : score);
+  return Array.from(meanScores(folds), (mean, index) => ({
+    params: search.at(index),
+    scores: folds.map((fold) => orNull(fold[index])),
+    meanScore: orNull(mean),
+  }));
+}

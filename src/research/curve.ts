@@ -1,0 +1,72 @@
+// Equity curves, and what studies read from them.
+import { drawdowns } from "../metrics/equity-metrics.ts";
+import { evenTimes } from "./periods.ts";
+
+export interface CurvePoint {
+  /** Unix seconds. */
+  readonly time: number;
+  /** In the quote token, net of gas. */
+  readonly value: number;
+  /** What the starting capital would be worth, left alone. */
+  readonly hold: number;
+}
+
+export type Curve = readonly CurvePoint[];
+
+/** The deepest fall from a peak. */
+export interface Drawdown {
+  /** A positive fraction of the peak. */
+  readonly depth: number;
+  readonly peakAt: number;
+  readonly troughAt: number;
+  readonly peakValue: number;
+}
+
+export function curveOf(equity: Curve): Curve {
+  return equity.map(({ time, value, hold }) => ({ time, value, hold }));
+}
+
+/** The curve at `count` evenly spaced times, its two ends among them. */
+export function sampleCurve(curve: Curve, count: number): Curve {
+  return curveAt(
+    curve,
+    evenTimes({ from: (curve[0] as CurvePoint).time, to: (curve.at(-1) as CurvePoint).time }, count),
+  );
+}
+
+/** The latest values known at each of these rising times. */
+export function curveAt(curve: Curve, times: readonly number[]): Curve {
+  let latest = 0;
+  return times.map((time) => {
+    while ((curve[latest + 1]?.time ?? Infinity) <= time) latest++;
+    return { ...(curve[latest] as CurvePoint), time };
+  });
+}
+
+/** Consecutive runs as one: each is scaled to begin with what the one before ended with. Nothing grows from a ruin. */
+export function joinCurves(curves: readonly Curve[]): Curve {
+  const joined: CurvePoint[] = [];
+  for (const curve of curves) {
+    // Unlike the first `value`, the first `hold` is the capital's worth before any trade.
+    const capital = (curve[0] as CurvePoint).hold;
+    const reached = joined.at(-1);
+    const [scale, holdScale] = reached ? [Math.max(0, reached.value) / capital, reached.hold / capital] : [1, 1];
+    for (const { time, value, hold } of reached ? curve.slice(1) : curve) {
+      joined.push({ time, value: value * scale, hold: hold * holdScale });
+    }
+  }
+  return joined;
+}
+
+export function deepestDrawdown(curve: Curve): Drawdown {
+  const depths = drawdowns(curve);
+  const depth = depths.reduce((deepest, each) => Math.max(deepest, each));
+  const at = depths.indexOf(depth);
+  const [peak, trough] = [curve[depths.lastIndexOf(0, at)], curve[at]] as [CurvePoint, CurvePoint];
+  return { depth, peakAt: peak.time, troughAt: trough.time, peakValue: peak.value };
+}
+
+/** When the curve is first back at the drawdown's peak, if it ever is. */
+export function recoveryFrom({ troughAt, peakValue }: Drawdown, curve: Curve): number | undefined {
+  return curve.find(({ time, value }) => time >= troughAt && value >= peakValue)?.time;
+}

@@ -1,0 +1,101 @@
+// The markets that a study makes up. Each is described by a little plain data, and built where its run takes place.
+import type { Inputs } from "../../engine/inputs.ts";
+import { type Scope, scopeOf } from "../../engine/scope.ts";
+import type { Settings } from "../../engine/settings.ts";
+import { type GenerateOptions, generateHistory } from "../../history/generate/generate.ts";
+import { historyOf } from "../../history/replay/open.ts";
+import { Random } from "../../math/random.ts";
+import { loadStrategy } from "../../strategy/load.ts";
+import { drawBlocks } from "../bootstrap.ts";
+import type { Period } from "../periods.ts";
+import { recordedPrices } from "./recorded-prices.ts";
+import { restitchPool } from "./restitch-pool.ts";
+import { restitchSeries, type Stretch } from "./stretch.ts";
+
+export interface Bootstrapped {
+  readonly type: "bootstrap";
+  /** The recorded period to draw from. A path starts when it does, and at its prices. */
+  readonly source: Period;
+  /** In seconds. */
+  readonly horizon: number;
+  readonly block: number;
+  readonly seed: number;
+  readonly path: number;
+}
+
+export interface Shock extends Period {
+  /** What the prices, the pools' liquidity and the gas price are multiplied by while it lasts. */
+  readonly prices: Stretch["prices"];
+  readonly liquidity: number;
+  readonly gas: number;
+}
+
+export interface Shocked {
+  readonly type: "shock";
+  readonly period: Period;
+  /** Left out for the run that a shocked one is compared with. */
+  readonly shock?: Shock | undefined;
+}
+
+export interface Generated {
+  readonly type: "generator";
+  readonly options: GenerateOptions;
+}
+
+export type Market = Bootstrapped | Shocked | Generated;
+
+/** The inputs of a run in this market. Lending rates and funding stay as they were recorded. */
+export function inputsIn(market: Market, settings: Settings, inputs: Inputs): Inputs {
+  switch (market.type) {
+    case "generator": {
+      const { pool, events } = generateHistory(market.options);
+      return { ...inputs, histories: [historyOf({ name: "the generated history", pool, events: () => events })] };
+    }
+    case "bootstrap": {
+      const scope = scopeOf({ ...settings, ...market.source }, inputs, [loadStrategy(inputs.strategy).strategy]);
+      return restitch(inputs, bootstrapStretches(market, scope));
+    }
+    case "shock": {
+      const { shock } = market;
+      const gasFactor = (time: number) => (shock && shock.from <= time && time < shock.to ? shock.gas : 1);
+      return { ...restitch(inputs, shockStretches(market)), gasFactor };
+    }
+  }
+}
+
+function restitch(inputs: Inputs, stretches: readonly Stretch[]): Inputs {
+  return {
+    ...inputs,
+    histories: inputs.histories.map((history) => restitchPool(history, stretches)),
+    series: inputs.series.map((series) => ({ ...series, ...restitchSeries(series, stretches) })),
+  };
+}
+
+/** Each block is scaled to begin at the prices where the one before ended. All pools and series share the blocks. */
+function bootstrapStretches({ source, horizon, block, seed, path }: Bootstrapped, scope: Scope): Stretch[] {
+  const blocks = drawBlocks(source.to - source.from, { steps: horizon, blockLength: block }, new Random(seed, path));
+  const reached = { ...recordedPrices(scope, source.from) };
+  let at = source.from;
+  return Array.from(blocks, ({ first, length }) => {
+    const [from, to] = [source.from + first, source.from + first + length];
+    const [opening, closing] = [recordedPrices(scope, from), recordedPrices(scope, to)];
+    const prices: Record<string, number> = {};
+    for (const [symbol, price] of Object.entries(reached)) {
+      prices[symbol] = price / (opening[symbol] as number);
+      reached[symbol] = prices[symbol] * (closing[symbol] as number);
+    }
+    at += length;
+    return { from, to, at: at - length, prices, liquidity: 1 };
+  });
+}
+
+function shockStretches({ period, shock }: Shocked): Stretch[] {
+  const asRecorded = (from: number, to: number): Stretch => ({ from, to, at: from, prices: {}, liquidity: 1 });
+  if (shock === undefined) return [asRecorded(period.from, period.to)];
+  const { from, to, prices, liquidity } = shock;
+  return [
+    asRecorded(period.from, from),
+    { ...asRecorded(from, Math.min(to, period.to)), prices, liquidity },
+    ...(to < period.to ? [asRecorded(to, period.to)] : []),
+  ];
+}

@@ -1,0 +1,132 @@
+// Where Monte Carlo's paths come from: a block bootstrap of the user's data, or the generator.
+import { z } from "zod";
+import { type Scope, scopeOf } from "../../engine/scope.ts";
+import { UserError } from "../../errors.ts";
+import { durationValue } from "../../flag-values.ts";
+import { type GenerateOptions, generatorSettings } from "../../history/generate/generate.ts";
+import { Random } from "../../math/random.ts";
+import { SPOT } from "../../protocols/spot/model.ts";
+import { UNISWAP_V3 } from "../../protocols/uniswap-v3/pools.ts";
+import { DAY, formatDuration } from "../../time.ts";
+import type { Trial } from "../backtest-job.ts";
+import { documentValue } from "../document-value.ts";
+import { formatMoment } from "../periods.ts";
+import type { Study } from "../study.ts";
+import { type Survey, survey } from "../survey.ts";
+import { inputsIn, type Market } from "./market.ts";
+import { recordedPrices } from "./recorded-prices.ts";
+
+export const pathsShape = {
+  horizon: durationValue.optional(),
+  block: durationValue.optional(),
+  generator: documentValue(
+    z.record(z.string(), z.unknown(), `expected settings, like '{"volatility":0.8}'`),
+  ).optional(),
+};
+
+type PathOptions = z.output<z.ZodObject<typeof pathsShape>>;
+
+/** The survey is of the data drawn from or, with the generator, of a path. */
+export interface Paths extends Survey {
+  /** Lengths are in seconds. */
+  readonly source: { readonly type: "bootstrap"; readonly block: number } | { readonly type: "generator" };
+  readonly horizon: number;
+  trial(path: number): Trial;
+}
+
+const LONGEST_DEFAULT_HORIZON = 30 * DAY;
+/** Unless told otherwise, a block is a day, or short enough for the data to hold this many. */
+const FEWEST_DEFAULT_BLOCKS = 20;
+const MOST_BLOCKS = 20_000;
+
+export function pathsOf(study: Study, options: PathOptions): Paths {
+  return options.generator === undefined ? bootstrappedPaths(study, options) : generatedPaths(study, options);
+}
+
+function bootstrappedPaths(study: Study, options: PathOptions): Paths {
+  const { settings } = study;
+  const surveyed = survey(study);
+  const { scope, warnings } = surveyed;
+  const source = { from: scope.from, to: scope.to };
+  const span = source.to - source.from;
+  const horizon = options.horizon ?? Math.min(span, LONGEST_DEFAULT_HORIZON);
+  const block = options.block ?? Math.min(DAY, Math.max(1, Math.floor(span / FEWEST_DEFAULT_BLOCKS)));
+  if (block > span) {
+    throw new UserError(
+      `--block ${formatDuration(block)} is longer than the data (${formatDuration(span)}). Shorten it.`,
+    );
+  }
+  if (horizon / block > MOST_BLOCKS) {
+    throw new UserError(`A path would have over ${MOST_BLOCKS} blocks. Lengthen --block, or shorten --horizon.`);
+  }
+  checkHorizon(scope, horizon);
+  if (horizon > span) {
+    warnings.add(
+      `Each path is ${formatDuration(horizon)} made from ${formatDuration(span)} of data, so it repeats that data's ` +
+        "trend, and holds nothing that the data lacks.",
+    );
+  }
+  return {
+    ...surveyed,
+    source: { type: "bootstrap", block },
+    horizon,
+    trial: (path) => ({
+      settings: { ...settings, from: source.from, to: source.from + horizon },
+      market: { type: "bootstrap", source, horizon, block, seed: settings.seed, path },
+    }),
+  };
+}
+
+/** A `--history` lends the paths its pool, and the time and the price at which they start. */
+function generatedPaths(study: Study, { generator = {}, horizon: asked, block }: PathOptions): Paths {
+  const { settings, inputs, loaded } = study;
+  if (block !== undefined) throw new UserError("--block is for the bootstrap. Leave it out with --generator.");
+  if (inputs.histories.length > 1 || inputs.series.length > 0) {
+    throw new UserError(
+      "--generator makes one pool's price. For several pools or --prices, leave it out to bootstrap.",
+    );
+  }
+  for (const [key, flag] of Object.entries({ seed: "seed", from: "from", duration: "horizon", quote: "quote" })) {
+    if (key in generator) throw new UserError(`--generator: set "${key}" with --${flag}.`);
+  }
+  const [history] = inputs.histories;
+  const recorded = history && scopeOf(settings, inputs, [loaded.strategy]);
+  const start = recorded && {
+    from: recorded.from,
+    quote: recorded.quote,
+    price: recordedPrices(recorded, recorded.from)[recorded.base],
+  };
+  const given = { from: settings.from, quote: settings.quote, ...start, duration: asked, ...generator };
+  const checked = generatorSettings(given, (path) => `--generator (${path})`);
+  const { from, duration: horizon } = checked;
+
+  const period = { from, to: from + horizon };
+  const marketOf = (options: GenerateOptions): Market => ({
+    type: "generator",
+    options: { ...checked, pool: history?.pool, ...options },
+  });
+  // A path with no trades and one step is enough to check the rest of the settings against.
+  const outline = inputsIn(marketOf({ step: horizon, trades: 0, rebalances: 0 }), settings, inputs);
+  const surveyed = survey({ settings: { ...settings, ...period }, inputs: outline, loaded });
+  checkHorizon({ ...surveyed.scope, from }, horizon);
+  return {
+    ...surveyed,
+    source: { type: "generator" },
+    horizon,
+    trial: (path) => ({
+      settings: { ...settings, ...period },
+      market: marketOf({ seed: new Random(settings.seed, path).integer(0, 2 ** 31 - 1) }),
+    }),
+  };
+}
+
+/** Only pools and prices are made anew. Lending rates and funding are as recorded, so they must last. */
+function checkHorizon({ setups, from }: Scope, horizon: number): void {
+  const recorded = setups.filter(({ id }) => id !== UNISWAP_V3 && id !== SPOT).flatMap(({ coverage }) => coverage);
+  const short = recorded.find((coverage) => coverage.from > from || coverage.to < from + horizon);
+  if (short === undefined) return;
+  throw new UserError(
+    `The paths run from ${formatMoment(from)} to ${formatMoment(from + horizon)}, and ${short.source} covers only ` +
+      `${formatMoment(short.from)} to ${formatMoment(short.to)}. Shorten --horizon, or move --from.`,
+  );
+}

@@ -1,0 +1,9 @@
+import { PriceBook } from "../../engine/price-book.ts";
+import type { Scope } from "../../engine/scope.ts";
+import type { Prices } from "../../tokens.ts";
+
+/** The prices that a run starting at `time` would value its holdings at. */
+export function recordedPrices({ setups, quote, tokens }: Scope, time: number): Prices {
+  const marks = setups.flatMap((setup) => setup.feeds(time)).flatMap((feed) => feed.mark ?? []);
+  return new PriceBook(marks, quote, tokens).now();
+}

@@ -1,0 +1,155 @@
+import { z } from "zod";
+import { numberValue } from "../flag-values.ts";
+import type { Curve, CurvePoint } from "./curve.ts";
+import { type Distribution, describeSample, percentilesOf, shareOf, type TailRisk, tailRisk } from "./distribution.ts";
+import { wholeNumber } from "./jobs/options.ts";
+import { type Paths, pathsOf, pathsShape } from "./markets/paths.ts";
+import { type Ending, type LazyList, lazyList, MetricTable } from "./metric-table.ts";
+import { MAX_RUNS } from "./parameter-space.ts";
+import { evenTimes, type Period } from "./periods.ts";
+import { monteCarloFiles } from "./reports/monte-carlo.ts";
+import { conduct, loadStudy, type Presenter, parseRequest, type RunTrials, type StudyOptions } from "./study.ts";
+import type { StudyHeader } from "./survey.ts";
+import { Failures } from "./warnings.ts";
+
+const FRACTION = "expected a fraction between 0 and 1, such as 0.1 or 10%";
+const fractions = z
+  .union([
+    z.string().transform((text) => text.split(",")),
+    z.number().transform((only) => [only]),
+    z.array(z.unknown()),
+  ])
+  .pipe(
+    z
+      .array(z.unknown().pipe(numberValue(z.number().gt(0, FRACTION).lt(1, FRACTION))))
+      .min(1)
+      .max(20),
+  );
+
+const monteCarloShape = {
+  ...pathsShape,
+  paths: wholeNumber(1, MAX_RUNS).default(200),
+  drawdowns: fractions.default([0.05, 0.1, 0.2, 0.5]),
+  confidence: fractions.default([0.95, 0.99]),
+};
+
+export type MonteCarloOptions = StudyOptions<typeof monteCarloShape>;
+
+/** Percentiles of the return so far, over all paths. */
+export interface FanPoint {
+  readonly time: number;
+  readonly p5: number;
+  readonly p25: number;
+  readonly p50: number;
+  readonly p75: number;
+  readonly p95: number;
+}
+
+/** Over the paths that ran to the end. Returns are over the whole horizon, as fractions. */
+export interface Risk {
+  readonly totalReturn: Distribution;
+  /** The return less that of holding the starting capital. */
+  readonly returnVsHold: Distribution;
+  readonly maxDrawdown: Distribution;
+  readonly probabilityOfLoss: number;
+  readonly probabilityOfTrailingHold: number;
+  /** The probability of a drawdown at least this deep. */
+  readonly drawdowns: readonly { readonly depth: number; readonly probability: number }[];
+  readonly tails: readonly TailRisk[];
+  readonly fan: readonly FanPoint[];
+}
+
+export interface MonteCarloResult extends StudyHeader {
+  readonly source: Paths["source"];
+  /** In seconds. */
+  readonly horizon: number;
+  readonly seed: number;
+  readonly failed: number;
+  /** `null` if every path failed. */
+  readonly risk: Risk | null;
+  readonly paths: LazyList<Ending>;
+}
+
+const FAN_POINTS = 61;
+/** With fewer paths than this in a tail, its figures are mostly noise. */
+const FEWEST_IN_TAIL = 2;
+
+/** Backtests the strategy on many markets that might have been, and describes the spread of its results. */
+export async function monteCarlo(options: MonteCarloOptions, presenter: Presenter = {}): Promise<MonteCarloResult> {
+  const request = parseRequest("monte-carlo", monteCarloShape, options, presenter);
+  const study = await loadStudy(request);
+  const { paths: count, confidence } = request.own;
+  const { scope, warnings, header, source, horizon, trial } = pathsOf(study, request.own);
+
+  async function work(run: RunTrials): Promise<MonteCarloResult> {
+    const table = new MetricTable(count);
+    const sample = new PathSample(count);
+    const failures = new Failures();
+    for await (const [outcome, path] of run(count, (index) => ({ ...trial(index), curve: FAN_POINTS }))) {
+      table.record(path, outcome);
+      if (outcome.ok) {
+        sample.add(outcome.value.curve, outcome.value.metrics.maxDrawdown ?? 0);
+        warnings.add(...outcome.value.warnings);
+      } else failures.add(outcome.error);
+    }
+    warnings.addFailures(failures, count, "and are left out, which may understate the risk");
+    const thin = confidence.find((level) => Math.round((1 - level) * sample.size) < FEWEST_IN_TAIL);
+    if (thin !== undefined) warnings.add(`Too few paths to place the tail at a confidence of ${thin}. Raise --paths.`);
+    return {
+      ...header(),
+      source,
+      horizon,
+      seed: study.settings.seed,
+      failed: failures.count,
+      risk: sample.size === 0 ? null : sample.risk({ from: scope.from, to: scope.from + horizon }, request.own),
+      paths: lazyList(count, (path) => table.at(path)),
+    };
+  }
+  return conduct(study, count, work, monteCarloFiles);
+}
+
+/** The few numbers of each path that the statistics need. */
+class PathSample {
+  size = 0;
+  /** For each of the fan's times, every path's return so far. */
+  readonly #returns: Float64Array[];
+  readonly #vsHold: Float64Array;
+  readonly #drawdowns: Float64Array;
+
+  constructor(most: number) {
+    this.#returns = Array.from({ length: FAN_POINTS }, () => new Float64Array(most));
+    this.#vsHold = new Float64Array(most);
+    this.#drawdowns = new Float64Array(most);
+  }
+
+  add(curve: Curve, maxDrawdown: number): void {
+    const [{ hold: capital }, last] = [curve[0] as CurvePoint, curve.at(-1) as CurvePoint];
+    for (const [point, returns] of this.#returns.entries()) {
+      returns[this.size] = (curve[point] as CurvePoint).value / capital - 1;
+    }
+    this.#vsHold[this.size] = (last.value - last.hold) / capital;
+    this.#drawdowns[this.size++] = maxDrawdown;
+  }
+
+  risk(period: Period, asked: { drawdowns: number[]; confidence: number[] }): Risk {
+    const taken = (values: Float64Array) => values.subarray(0, this.size);
+    const returns = taken(this.#returns.at(-1) as Float64Array);
+    const [vsHold, drawdowns] = [taken(this.#vsHold), taken(this.#drawdowns)];
+    return {
+      totalReturn: describeSample(returns),
+      returnVsHold: describeSample(vsHold),
+      maxDrawdown: describeSample(drawdowns),
+      probabilityOfLoss: shareOf(returns, (value) => value < 0),
+      probabilityOfTrailingHold: shareOf(vsHold, (value) => value < 0),
+      drawdowns: asked.drawdowns.map((depth) => ({
+        depth,
+        probability: shareOf(drawdowns, (value) => value >= depth),
+      })),
+      tails: asked.confidence.map((level) => tailRisk(returns, level)),
+      fan: evenTimes(period, FAN_POINTS).map((time, point) => {
+        const { p5, p25, p50, p75, p95 } = percentilesOf(taken(this.#returns[point] as Float64Array));
+        return { time, p5, p25, p50, p75, p95 };
+      }),
+    };
+  }
+}

@@ -1,0 +1,84 @@
+// What cross-validation and walk-forward share: score every candidate in every period, then try the chosen ones.
+import type { Metrics } from "../metrics/catalogue.ts";
+import type { Curve } from "./curve.ts";
+import { checkSize, type Params } from "./parameter-space.ts";
+import type { Period } from "./periods.ts";
+import { type Search, settingsWith } from "./search.ts";
+import { type RunTrials, runAll, type Study } from "./study.ts";
+import { Failures, type Warnings } from "./warnings.ts";
+
+/** A period, with the candidate that was chosen without seeing it. */
+export interface Choice {
+  readonly period: Period;
+  /** Undefined if no candidate had a score to be chosen by. */
+  readonly candidate: number | undefined;
+}
+
+export type Tested =
+  | { readonly params: Params; readonly metrics: Metrics; readonly curve: Curve; readonly error?: undefined }
+  | {
+      readonly params: Params | null;
+      readonly metrics?: undefined;
+      readonly curve?: undefined;
+      readonly error: string;
+    };
+
+/** How many backtests the two steps make. */
+export function countRuns({ count, flag }: Search, periods: number, unit: "folds" | "windows"): number {
+  checkSize(count * periods, `${flag} over ${periods} ${unit}`, `Use fewer values or fewer ${unit}.`);
+  return (count + 1) * periods;
+}
+
+/** For each period, every candidate's value of the objective. It is NaN for a run that failed or has none. */
+export async function scoreCandidates(
+  run: RunTrials,
+  { settings }: Study,
+  search: Search,
+  periods: readonly Period[],
+  warnings: Warnings,
+): Promise<Float64Array[]> {
+  const { count, objective } = search;
+  const scores = new Float64Array(count * periods.length).fill(NaN);
+  const failures = new Failures();
+  // Period by period, so that a worker finds the pool's state at its start once and then reuses it.
+  const trial = (index: number) => ({
+    settings: settingsWith(settings, search.at(index % count), periods[Math.floor(index / count)]),
+  });
+  for await (const [outcome, index] of run(scores.length, trial)) {
+    if (outcome.ok) scores[index] = outcome.value.metrics[objective.metric] ?? NaN;
+    else failures.add(outcome.error);
+  }
+  warnings.addFailures(failures, scores.length, "and could not be chosen");
+  return periods.map((_, index) => scores.subarray(index * count, (index + 1) * count));
+}
+
+export async function testChoices(
+  run: RunTrials,
+  { settings }: Study,
+  search: Search,
+  choices: readonly Choice[],
+  warnings: Warnings,
+): Promise<Tested[]> {
+  const trials = choices.flatMap(({ period, candidate }) =>
+    candidate === undefined
+      ? []
+      : { settings: settingsWith(settings, search.at(candidate), period), curve: "whole" as const },
+  );
+  const outcomes = await runAll(run, trials);
+  return choices.map(({ candidate }) => {
+    const outcome = candidate === undefined ? undefined : outcomes.shift();
+    if (candidate === undefined || outcome === undefined) {
+      return { params: null, error: `No parameters have a ${search.objective.metric} to be chosen by.` };
+    }
+    const params = search.at(candidate);
+    if (!outcome.ok) return { params, error: outcome.error };
+    warnings.add(...outcome.value.warnings);
+    return { params, metrics: outcome.value.metrics, curve: outcome.value.curve };
+  });
+}
+
+/** The mean of the values that there are. */
+export function meanOf(values: readonly (number | null | undefined)[]): number | null {
+  const known = values.filter((value): value is number => Number.isFinite(value));
+  return known.length === 0 ? null : known.reduce((sum, value) => sum + value) / known.length;
+}

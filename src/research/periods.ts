@@ -1,0 +1,85 @@
+// How a study cuts up its data's time.
+import type { Schedule } from "../engine/loop.ts";
+import { UserError } from "../errors.ts";
+import { formatDuration, formatTime } from "../time.ts";
+
+/** In Unix seconds. A run over it starts from the market as it stood at `from`, and replays up to `to`. */
+export interface Period {
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface WalkWindow {
+  readonly train: Period;
+  readonly test: Period;
+}
+
+export interface WalkPlan {
+  readonly train?: number | undefined;
+  readonly test?: number | undefined;
+  readonly anchored: boolean;
+}
+
+const MOST_WINDOWS = 1000;
+/** Unless told otherwise, a walk trains on three eighths of the data, and tests on each of the other five. */
+const [DEFAULT_PARTS, TRAINING_PARTS] = [8, 3];
+
+/** Adjoining periods of equal length, to the second. */
+export function foldsOf({ from, to, interval }: Schedule, count: number): Period[] {
+  if ((to - from) / count < interval) {
+    throw new UserError(
+      `--folds ${count} cuts ${formatDuration(to - from)} of data into folds shorter than --interval ` +
+        `(${formatDuration(interval)}). Use fewer folds, or a shorter interval.`,
+    );
+  }
+  const edges = evenTimes({ from, to }, count + 1);
+  return edges.slice(1).map((end, index) => ({ from: edges[index] as number, to: end }));
+}
+
+/** Whole seconds, the period's two ends among them. */
+export function evenTimes({ from, to }: Period, count: number): number[] {
+  return Array.from({ length: count }, (_, index) => from + Math.floor(((to - from) * index) / (count - 1)));
+}
+
+/** Each test begins where its training ends. The last ends with the data, and is left out if it has no decision to score. */
+export function walkWindows({ from, to, interval }: Schedule, plan: WalkPlan): WalkWindow[] {
+  const usualTest = plan.train === undefined ? (to - from) / DEFAULT_PARTS : plan.train / TRAINING_PARTS;
+  const test = plan.test ?? Math.max(1, Math.round(usualTest / interval)) * interval;
+  const train = plan.train ?? TRAINING_PARTS * test;
+  if (Math.min(train, test) < interval) {
+    const flag = test < interval ? "--test" : "--train";
+    throw new UserError(`${flag} is shorter than --interval (${formatDuration(interval)}). Lengthen it.`);
+  }
+  const count = Math.floor((to - interval - from - train) / test) + 1;
+  if (count < 1) {
+    throw new UserError(
+      `--train ${formatDuration(train)} leaves nothing to test on: the data covers ${formatDuration(to - from)}. ` +
+        "Shorten it, or use more data.",
+    );
+  }
+  if (count > MOST_WINDOWS) {
+    throw new UserError(`--test ${formatDuration(test)} makes ${count} windows, and the most is ${MOST_WINDOWS}.`);
+  }
+  return Array.from({ length: count }, (_, index) => {
+    const split = from + train + index * test;
+    return {
+      train: { from: plan.anchored ? from : split - train, to: split },
+      test: { from: split, to: Math.min(to, split + test) },
+    };
+  });
+}
+
+/** The time that two periods share, if any. */
+export function overlap(a: Period, b: Period): Period | undefined {
+  const shared = { from: Math.max(a.from, b.from), to: Math.min(a.to, b.to) };
+  return shared.from < shared.to ? shared : undefined;
+}
+
+export function formatPeriod({ from, to }: Period): string {
+  return `${formatMoment(from)} to ${formatMoment(to)}`;
+}
+
+/** In UTC, and no more exact than it need be: `2024-01-05`, `2024-01-05 14:30`. */
+export function formatMoment(time: number): string {
+  return formatTime(time).slice(0, 16).replace("T", " ").replace(" 00:00", "");
+}

@@ -1,0 +1,105 @@
+import type { Content } from "../../files/write.ts";
+import { METRICS } from "../../metrics/catalogue.ts";
+import type { Verdict } from "../../report/headlines.ts";
+import { counted, formatNumber, type Html, heatmap } from "../../report/kit/index.ts";
+import { formatTime } from "../../time.ts";
+import type { CrossValidationResult, Fold } from "../cross-validate.ts";
+import { formatPeriod } from "../periods.ts";
+import { ranking } from "../search.ts";
+import { jsonWithList, paramColumns, runsCsv } from "./files.ts";
+import { metricColumn, metricFigure, metricPhrase, paramCells, paramPhrase } from "./parts.ts";
+import { type Summary, type SummaryTable, summaryPage } from "./summary.ts";
+
+const MOST_CANDIDATES_SHOWN = 25;
+
+export function crossValidationFiles(result: CrossValidationResult): Record<string, Content> {
+  const { candidates, ...head } = result;
+  return {
+    "cross-validate.json": jsonWithList(head, "candidates", candidates),
+    "cross-validate.csv": runsCsv<Fold>(result.folds, [
+      ["from", ({ from }) => formatTime(from)],
+      ["to", ({ to }) => formatTime(to)],
+      ...paramColumns(result.varied),
+      ["trainScore", ({ trainScore }) => trainScore],
+      ["testScore", ({ testScore }) => testScore],
+      ["testRank", ({ testRank }) => testRank],
+    ]),
+    "report.html": summaryPage(crossValidationSummary(result), result.best && scoreMap(result)),
+  };
+}
+
+export function crossValidationSummary(result: CrossValidationResult): Summary {
+  const { objective, folds, candidates, best, varied } = result;
+  const { metric } = objective;
+  const isSearch = candidates.length > 1;
+  const spread = `± ${formatNumber(result.testScoreDeviation, METRICS[metric].format).replace("+", "")} between folds`;
+  return {
+    kind: "Cross-validation",
+    header: result,
+    extent: `${counted(candidates.length, "candidate")} in ${counted(folds.length, "fold")}, scored by ${metricPhrase(metric)}`,
+    figures: [
+      { ...metricFigure(metric, result.testScore, "Mean score, held out"), note: spread },
+      ...(isSearch ? [metricFigure(metric, result.trainScore, "Mean score, where chosen")] : []),
+      ...(isSearch && best ? [{ label: "Best over all folds", value: paramPhrase(varied, best.params) }] : []),
+    ],
+    verdicts: isSearch ? rankVerdict(result) : [],
+    tables: [foldTable(result)],
+    failure: folds.every(({ error }) => error !== undefined)
+      ? `No fold has a result. The first: ${folds[0]?.error}`
+      : undefined,
+  };
+}
+
+/** A choice that carries no information lands in the better half of a fold half the time. */
+function rankVerdict({ folds, candidates }: CrossValidationResult): Verdict[] {
+  const ranks = folds.flatMap(({ testRank }) => testRank ?? []);
+  if (ranks.length === 0) return [];
+  const held = ranks.filter((rank) => rank <= candidates.length / 2).length;
+  const text =
+    `The parameters chosen on the other folds came in the better half of the candidates in ${held} of ` +
+    `${counted(ranks.length, "fold")}. A blind choice would do so in half of them.`;
+  return [
+    held > ranks.length / 2
+      ? { tone: "neutral", title: "The choice mostly holds.", text }
+      : { tone: "warning", title: "The choice does not hold.", text },
+  ];
+}
+
+function foldTable({ folds, varied, objective, candidates }: CrossValidationResult): SummaryTable {
+  return {
+    title: "Folds",
+    note: "Each fold is scored with the parameters that did best, on average, on the others.",
+    columns: [
+      { label: "Fold" },
+      ...varied.map((label) => ({ label })),
+      metricColumn(objective.metric, "On the others"),
+      metricColumn(objective.metric, "Held out"),
+      { label: `Rank of ${candidates.length}`, format: "count" },
+    ],
+    rows: folds.map((fold) => [
+      formatPeriod(fold),
+      ...paramCells(varied, fold.params),
+      fold.trainScore,
+      fold.testScore,
+      fold.testRank,
+    ]),
+  };
+}
+
+function scoreMap({ candidates, folds, varied, objective }: CrossValidationResult): Html {
+  const order = ranking(
+    Float64Array.from(candidates, ({ meanScore }) => meanScore ?? NaN),
+    objective,
+  );
+  const shown = order.slice(0, MOST_CANDIDATES_SHOWN).flatMap((index) => candidates[index] ?? []);
+  return heatmap({
+    title: `${METRICS[objective.metric].label} in each fold`,
+    note: `Best mean first${order.length > shown.length ? `, and only the first ${shown.length}` : ""}.`,
+    corner: "",
+    rows: shown.map(({ params }) => paramPhrase(varied, params)),
+    columns: [...folds.map((_, index) => `Fold ${index + 1}`), "Mean"],
+    values: shown.map(({ scores, meanScore }) => [...scores, meanScore]),
+    format: METRICS[objective.metric].format,
+    better: objective.best === "highest" ? "higher" : "lower",
+  });
+}

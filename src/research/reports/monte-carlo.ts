@@ -1,0 +1,138 @@
+import type { Content } from "../../files/write.ts";
+import {
+  columns,
+  counted,
+  type Figure,
+  formatNumber,
+  type Html,
+  histogram,
+  lineChart,
+} from "../../report/kit/index.ts";
+import { formatDuration } from "../../time.ts";
+import type { Distribution } from "../distribution.ts";
+import type { FanPoint, MonteCarloResult, Risk } from "../monte-carlo.ts";
+import { jsonWithList, runsCsv } from "./files.ts";
+import { metricFigure } from "./parts.ts";
+import { type Summary, type SummaryTable, summaryPage } from "./summary.ts";
+
+const SHOWN_PERCENTILES = [1, 5, 25, 50, 75, 95, 99] as const;
+
+/** A level that the user chose, with no digits added: `95%`, `97.5%`. */
+const level = (fraction: number) => `${Number((fraction * 100).toFixed(6))}%`;
+const percent = (fraction: number) => formatNumber(fraction, "percent");
+
+export function monteCarloFiles(result: MonteCarloResult): Record<string, Content> {
+  const { paths, ...head } = result;
+  return {
+    "monte-carlo.json": jsonWithList(head, "paths", paths),
+    "monte-carlo.csv": runsCsv(paths, [["path", (_, index) => index]]),
+    "report.html": summaryPage(monteCarloSummary(result), result.risk && charts(result, result.risk)),
+  };
+}
+
+export function monteCarloSummary(result: MonteCarloResult): Summary {
+  const { paths, horizon, source, risk } = result;
+  const origin =
+    source.type === "generator" ? "from the generator" : `bootstrapped in blocks of ${formatDuration(source.block)}`;
+  return {
+    kind: "Monte Carlo",
+    header: result,
+    extent: `${counted(paths.length, "path")} of ${formatDuration(horizon)}, ${origin}`,
+    figures: risk === null ? [] : headlines(risk),
+    verdicts: [],
+    tables: risk === null ? [] : riskTables(risk),
+    failure: risk === null ? `Every path failed. The first: ${paths.at(0).error}` : undefined,
+  };
+}
+
+function headlines({ totalReturn, probabilityOfLoss, probabilityOfTrailingHold, tails }: Risk): Figure[] {
+  return [
+    metricFigure("totalReturn", totalReturn.percentiles.p50, "Median return"),
+    { label: "Chance of a loss", value: percent(probabilityOfLoss) },
+    { label: "Chance of trailing holding", value: percent(probabilityOfTrailingHold) },
+    ...tails.slice(0, 1).flatMap(({ confidence, valueAtRisk, expectedShortfall }) => [
+      {
+        label: `Value at risk, ${level(confidence)}`,
+        value: percent(valueAtRisk),
+        note: `${level(1 - confidence)} of paths lose more`,
+      },
+      { label: `Expected shortfall, ${level(confidence)}`, value: percent(expectedShortfall), note: "their mean loss" },
+    ]),
+  ];
+}
+
+function riskTables(risk: Risk): SummaryTable[] {
+  const spread = [risk.totalReturn, risk.returnVsHold, risk.maxDrawdown];
+  const row = (label: string, read: (distribution: Distribution) => number) => [label, ...spread.map(read)];
+  return [
+    {
+      title: "Percentiles",
+      note: "Each column is sorted by itself, so a row is not one path.",
+      columns: [
+        { label: "Percentile" },
+        { label: "Return", format: "percentChange" },
+        { label: "Against holding", format: "percentChange" },
+        { label: "Maximum drawdown", format: "percent" },
+      ],
+      rows: [
+        ...SHOWN_PERCENTILES.map((rank) => row(String(rank), ({ percentiles }) => percentiles[`p${rank}`])),
+        row("mean", ({ mean }) => mean),
+      ],
+    },
+    {
+      title: "Drawdowns",
+      columns: [{ label: "Drawdown of at least" }, { label: "Chance", format: "percent" }],
+      rows: risk.drawdowns.map(({ depth, probability }) => [level(depth), probability]),
+    },
+    {
+      title: "Tail losses",
+      note: "Over the whole horizon, as a share of the capital. A negative loss is a gain.",
+      columns: [
+        { label: "Confidence" },
+        { label: "Value at risk", format: "percent" },
+        { label: "Expected shortfall", format: "percent" },
+      ],
+      rows: risk.tails.map(({ confidence, valueAtRisk, expectedShortfall }) => [
+        level(confidence),
+        valueAtRisk,
+        expectedShortfall,
+      ]),
+    },
+  ];
+}
+
+function charts({ paths }: MonteCarloResult, { fan, tails }: Risk): Html[] {
+  const along = (key: keyof FanPoint) => fan.map((point) => point[key]);
+  const over = (name: "totalReturn" | "returnVsHold") => Array.from(paths, ({ metrics }) => metrics?.[name] ?? NaN);
+  const rules = tails
+    .slice(0, 1)
+    .map(({ confidence, valueAtRisk }) => ({ label: `Value at risk, ${level(confidence)}`, x: -valueAtRisk }));
+  return [
+    lineChart({
+      title: "Return so far",
+      note: "Where the paths stand at each moment, net of gas.",
+      x: along("time"),
+      format: "percentChange",
+      lines: [{ label: "Median", values: along("p50") }],
+      bands: [
+        { label: "5% to 95%", lower: along("p5"), upper: along("p95") },
+        { label: "25% to 75%", lower: along("p25"), upper: along("p75") },
+      ],
+    }),
+    columns(
+      histogram({
+        title: "Final return",
+        label: "Return",
+        values: over("totalReturn"),
+        format: "percentChange",
+        rules,
+      }),
+      histogram({
+        title: "Final return against holding",
+        label: "Return against holding",
+        values: over("returnVsHold"),
+        format: "percentChange",
+      }),
+    ),
+  ];
+}

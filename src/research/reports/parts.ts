@@ -1,0 +1,60 @@
+// Pieces that several studies' reports have.
+import { METRICS, type MetricName, type Metrics } from "../../metrics/catalogue.ts";
+import {
+  type Cell,
+  type Figure,
+  formatNumber,
+  type Html,
+  type Line,
+  lineChart,
+  type TableColumn,
+  toneOf,
+} from "../../report/kit/index.ts";
+import type { Curve } from "../curve.ts";
+import type { Params } from "../parameter-space.ts";
+import { paramText } from "./files.ts";
+
+export function metricFigure(name: MetricName, value: number | null | undefined, label = METRICS[name].label): Figure {
+  const { format } = METRICS[name];
+  const isSigned = format === "change" || format === "percentChange";
+  return { label, value: formatNumber(value, format), tone: isSigned ? toneOf(value) : undefined };
+}
+
+export function metricColumn(name: MetricName, label = METRICS[name].label): TableColumn {
+  return { label, format: METRICS[name].format };
+}
+
+export function metricCells(names: readonly MetricName[], metrics: Metrics | undefined): Cell[] {
+  return names.map((name) => metrics?.[name] ?? null);
+}
+
+/** A metric's label in the middle of a sentence. Names such as Sharpe keep their capital. */
+export function metricPhrase(name: MetricName): string {
+  const { label } = METRICS[name];
+  return /^(Sharpe|Sortino|Calmar)/.test(label) ? label : label.replace(/^./, (first) => first.toLowerCase());
+}
+
+export function paramCells(names: readonly string[], params: Params | null): Cell[] {
+  return names.map((name) => {
+    const value = params?.[name];
+    return value === undefined ? "" : paramText(value);
+  });
+}
+
+/** `width 0.05, mode fast`. */
+export function paramPhrase(names: readonly string[], params: Params): string {
+  return names.map((name) => `${name} ${paramText(params[name])}`).join(", ");
+}
+
+export function equityChart(
+  title: string,
+  note: string,
+  curve: Curve,
+  extras: Partial<Parameters<typeof lineChart>[0]> = {},
+): Html {
+  const lines: Line[] = [
+    { label: "Strategy", values: curve.map(({ value }) => value) },
+    { label: "Holding", values: curve.map(({ hold }) => hold), colour: "neutral", style: "dashed" },
+  ];
+  return lineChart({ title, note, x: curve.map(({ time }) => time), lines, ...extras });
+}

@@ -1,0 +1,159 @@
+import { toJson } from "../../files/json.ts";
+import type { Content } from "../../files/write.ts";
+import {
+  barChart,
+  columns,
+  counted,
+  type Figure,
+  formatNumber,
+  type Html,
+  type Line,
+  lineChart,
+} from "../../report/kit/index.ts";
+import { formatDuration, formatTime } from "../../time.ts";
+import { type Curve, curveAt } from "../curve.ts";
+import { formatPeriod } from "../periods.ts";
+import { CRISES } from "../stress/crises.ts";
+import type { ScenarioResult, Setback, StressResult } from "../stress/stress.ts";
+import { runsCsv } from "./files.ts";
+import { metricCells, metricColumn } from "./parts.ts";
+import { type Summary, type SummaryTable, summaryPage } from "./summary.ts";
+
+const RETURNS = ["totalReturn", "returnVsHold"] as const;
+
+export function stressFiles(result: StressResult): Record<string, Content> {
+  return {
+    "stress.json": toJson(result),
+    "stress.csv": runsCsv<ScenarioResult>(result.scenarios, [
+      ["name", ({ name }) => name],
+      ["kind", ({ kind }) => kind],
+      ["from", ({ from }) => formatTime(from)],
+      ["to", ({ to }) => formatTime(to)],
+      ["comparedWith", ({ comparedWith }) => comparedWith],
+      ["timeToRecover", ({ drawdown }) => drawdown?.timeToRecover],
+    ]),
+    "report.html": summaryPage(stressSummary(result), charts(result)),
+  };
+}
+
+export function stressSummary(result: StressResult): Summary {
+  const { scenarios, notCovered } = result;
+  const trials = scenarios.filter(isTrial);
+  const uncovered = `The data does not reach ${notCovered.map(crisisTitle).join(", ")}.`;
+  return {
+    kind: "Stress test",
+    header: result,
+    extent: counted(trials.length, "scenario"),
+    figures: headlines(trials),
+    verdicts: notCovered.length === 0 ? [] : [{ tone: "neutral", title: "Not run.", text: uncovered }],
+    tables: [
+      scenarioTable(
+        "Crises and windows",
+        "Period",
+        scenarios.filter(({ kind }) => !/shock/.test(kind)),
+      ),
+      scenarioTable(
+        "Shocks",
+        "Shock",
+        scenarios.filter(({ kind }) => /shock/.test(kind)),
+      ),
+    ],
+    failure: trials.every(({ error }) => error !== undefined)
+      ? `Every scenario failed. The first: ${trials[0]?.error}`
+      : undefined,
+  };
+}
+
+/** As against a period that is only there to be compared with. */
+function isTrial({ kind }: ScenarioResult): boolean {
+  return kind !== "calm" && kind !== "unshocked";
+}
+
+function crisisTitle(name: string): string {
+  return CRISES.find((crisis) => crisis.name === name)?.title ?? name;
+}
+
+function titleOf({ name, kind }: ScenarioResult): string {
+  return kind === "crisis" ? crisisTitle(name) : name;
+}
+
+function headlines(trials: readonly ScenarioResult[]): Figure[] {
+  const [worst] = trials.toSorted((a, b) => (b.drawdown?.depth ?? -1) - (a.drawdown?.depth ?? -1));
+  if (worst?.drawdown === undefined) return [];
+  const recovered = trials.filter(({ drawdown }) => typeof drawdown?.timeToRecover === "number").length;
+  return [
+    {
+      label: "Deepest drawdown",
+      value: formatNumber(worst.drawdown.depth, "percent"),
+      note: titleOf(worst),
+      tone: "bad",
+    },
+    { label: "Its time to recover", value: recoveryText(worst.drawdown) },
+    { label: "Scenarios recovered", value: `${recovered} of ${trials.length}` },
+  ];
+}
+
+function recoveryText({ timeToRecover, watchedUntil, troughAt }: Setback): string {
+  if (timeToRecover !== null) return formatDuration(timeToRecover);
+  return watchedUntil > troughAt ? `over ${formatDuration(watchedUntil - troughAt)}` : "not yet";
+}
+
+function scenarioTable(title: string, label: string, scenarios: readonly ScenarioResult[]): SummaryTable {
+  return {
+    title,
+    note: "Time to recover runs from the trough until the value is back at the peak before it.",
+    columns: [
+      { label },
+      { label: "Drawdown", format: "percent" },
+      { label: "Time to recover", format: "duration" },
+      ...RETURNS.map((name) => metricColumn(name)),
+      metricColumn("gas"),
+    ],
+    rows: scenarios.map((scenario) => {
+      const { drawdown, metrics } = scenario;
+      const recovery = drawdown === undefined ? "failed" : (drawdown.timeToRecover ?? recoveryText(drawdown));
+      return [titleOf(scenario), drawdown?.depth ?? null, recovery, ...metricCells([...RETURNS, "gas"], metrics)];
+    }),
+  };
+}
+
+function charts({ scenarios }: StressResult): Html[] {
+  const survived = scenarios.filter(({ error }) => error === undefined);
+  const bars = survived.map((scenario) => ({
+    label: titleOf(scenario),
+    value: scenario.drawdown?.depth ?? 0,
+    tone: isTrial(scenario) ? ("bad" as const) : ("neutral" as const),
+  }));
+  const each = survived.filter(isTrial).map((trial) =>
+    scenarioChart(
+      trial,
+      scenarios.find(({ name }) => name === trial.comparedWith),
+    ),
+  );
+  return [barChart({ title: "Deepest drawdown", bars, format: "percent" }), columns(each)];
+}
+
+function scenarioChart(scenario: ScenarioResult, reference: ScenarioResult | undefined): Html {
+  const { equity = [], at, name } = scenario;
+  const returns = (curve: Curve, key: "value" | "hold") =>
+    curve.map((point) => point[key] / (curve[0]?.hold ?? NaN) - 1);
+  const lines: Line[] = [
+    { label: "Strategy", values: returns(equity, "value") },
+    { label: "Holding", values: returns(equity, "hold"), colour: "neutral", style: "dashed" },
+  ];
+  if (reference?.equity !== undefined) {
+    const times = equity.map(({ time }) => time - scenario.from + reference.from);
+    const label = reference.kind === "calm" ? "Strategy when calm" : "Strategy with no shock";
+    lines.push({ label, values: returns(curveAt(reference.equity, times), "value"), colour: "good" });
+  }
+  return lineChart({
+    title: titleOf(scenario),
+    note: formatPeriod(scenario),
+    x: equity.map(({ time }) => time),
+    format: "percentChange",
+    lines,
+    rules: at === undefined ? [] : [{ label: "Shock", x: at }],
+    group: name,
+    height: 220,
+  });
+}

@@ -1,0 +1,97 @@
+// What a study has to say, said once: the terminal and the report are two renderings of it.
+
+import { poolName, type Verdict } from "../../report/headlines.ts";
+import {
+  type Cell,
+  type Content,
+  type Figure,
+  figures,
+  formatNumber,
+  notice,
+  page,
+  type TableColumn,
+  table,
+} from "../../report/kit/index.ts";
+import { printable, textTable } from "../../report/text-table.ts";
+import { formatPeriod } from "../periods.ts";
+import type { StudyHeader } from "../survey.ts";
+
+export interface SummaryTable {
+  readonly title: string;
+  readonly note?: string;
+  readonly columns: readonly TableColumn[];
+  readonly rows: readonly (readonly Cell[])[];
+}
+
+export interface Summary {
+  /** "Sweep", "Monte Carlo". */
+  readonly kind: string;
+  readonly header: StudyHeader;
+  /** What was run, in a phrase. */
+  readonly extent: string;
+  readonly figures: readonly Figure[];
+  readonly verdicts: readonly Verdict[];
+  readonly tables: readonly SummaryTable[];
+  /** Set when nothing came of the study, to say why. */
+  readonly failure?: string | undefined;
+}
+
+const MOST_TERMINAL_ROWS = 15;
+
+export function summaryPage(summary: Summary, charts: Content): string {
+  const { kind, header, verdicts, failure } = summary;
+  return page({
+    kind,
+    title: titleOf(header),
+    subtitle: subtitleOf(summary),
+    body: [
+      failure !== undefined && notice("bad", "No result.", failure),
+      summary.figures.length > 0 && figures(summary.figures),
+      verdicts.map(({ tone, title, text }) => notice(tone, title, text)),
+      charts,
+      summary.tables.filter(({ rows }) => rows.length > 0).map((each) => table(each)),
+      notice("warning", "Warnings", header.warnings),
+    ],
+  });
+}
+
+export function summaryText(summary: Summary): string {
+  const { kind, header, verdicts, tables } = summary;
+  const paragraphs = [
+    [`${kind} of ${titleOf(header)}`, subtitleOf(summary)],
+    textTable(
+      summary.figures.map(({ label, value, note = "" }) => [label, value, note]),
+      "lrl",
+    ),
+    ...tables.map(tableLines),
+    verdicts.map(({ title, text }) => `${title} ${text}`),
+    header.warnings.map((warning) => `Warning: ${warning}`),
+  ];
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.map(printable).join("\n"))
+    .join("\n\n");
+}
+
+function titleOf({ strategy, pools, base, quote }: StudyHeader): string {
+  return `${strategy} on ${pools.map(poolName).join(", ") || `${base}/${quote}`}`;
+}
+
+function subtitleOf({ header, extent }: Summary): string {
+  return `${extent}, ${formatPeriod(header)} UTC`;
+}
+
+function tableLines({ columns, rows }: SummaryTable): string[] {
+  if (rows.length === 0) return [];
+  const isText = ({ format }: TableColumn) => format === undefined || format === "prose";
+  const textOf = (cell: Cell, { format }: TableColumn) =>
+    typeof cell === "string" || cell === undefined || format === undefined || format === "prose"
+      ? String(cell ?? "")
+      : formatNumber(cell, format);
+  const shown = rows.slice(0, MOST_TERMINAL_ROWS).map((row) => columns.map((column, at) => textOf(row[at], column)));
+  const lines = textTable(
+    [columns.map(({ label }) => label), ...shown],
+    columns.map((column) => (isText(column) ? "l" : "r")).join(""),
+  );
+  return rows.length > shown.length ? [...lines, "…"] : lines;
+}

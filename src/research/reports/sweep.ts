@@ -1,0 +1,120 @@
+import type { Content } from "../../files/write.ts";
+import type { MetricName } from "../../metrics/catalogue.ts";
+import type { Verdict } from "../../report/headlines.ts";
+import { counted, type Figure, formatNumber, type Html } from "../../report/kit/index.ts";
+import type { Selection } from "../selection.ts";
+import type { SweepResult, SweepRun, Winner } from "../sweep.ts";
+import { jsonWithList, paramColumns, runsCsv } from "./files.ts";
+import { heatGrid, heatMap } from "./heat-map.ts";
+import {
+  equityChart,
+  metricCells,
+  metricColumn,
+  metricFigure,
+  metricPhrase,
+  paramCells,
+  paramPhrase,
+} from "./parts.ts";
+import { type Summary, type SummaryTable, summaryPage } from "./summary.ts";
+
+const USUAL_METRICS: readonly MetricName[] = ["totalReturn", "returnVsHold", "maxDrawdown", "sharpe", "trades"];
+const MOST_RANKED = 100;
+/** The deflated Sharpe ratio from which a result is taken to be more than selection. */
+const CONVINCING = 0.95;
+
+export function sweepFiles(result: SweepResult): Record<string, Content> {
+  const { runs, ...head } = result;
+  return {
+    "sweep.json": jsonWithList(head, "runs", runs),
+    "sweep.csv": runsCsv<SweepRun>(runs, [...paramColumns(result.varied), ["rank", ({ rank }) => rank]]),
+    "report.html": summaryPage(sweepSummary(result), result.best && charts(result, result.best)),
+  };
+}
+
+export function sweepSummary(result: SweepResult): Summary {
+  const { best, selection, objective, runs, failed } = result;
+  const unranked =
+    failed === runs.length
+      ? `Every run failed. The first: ${runs.at(0).error}`
+      : `No run has a ${objective.metric}. Choose another --metric.`;
+  return {
+    kind: "Sweep",
+    header: result,
+    extent: `${counted(runs.length, "run")} ranked by ${objective.best} ${metricPhrase(objective.metric)}`,
+    figures: best === null ? [] : headlines(result, best),
+    verdicts: [
+      ...(best?.proof ? [proofVerdict(best.proof.comparisons)] : []),
+      ...(selection ? [selectionVerdict(selection)] : []),
+    ],
+    tables: [rankingTable(result)],
+    failure: best === null ? unranked : undefined,
+  };
+}
+
+function headlines({ varied, objective, selection }: SweepResult, { params, metrics }: Winner): Figure[] {
+  const names = new Set<MetricName>([objective.metric, "totalReturn", "returnVsHold", "maxDrawdown"]);
+  return [
+    { label: "Best parameters", value: paramPhrase(varied, params) },
+    ...Array.from(names, (name) => metricFigure(name, metrics[name])),
+    {
+      label: "Deflated Sharpe ratio",
+      value: formatNumber(selection?.deflatedSharpe, "percent"),
+      note: "95% or more is convincing",
+    },
+  ];
+}
+
+function proofVerdict(comparisons: number): Verdict {
+  const text = `The best run is the same on the real contracts, to the wei, in ${counted(comparisons, "comparison")}.`;
+  return { tone: "good", title: "Proved.", text };
+}
+
+function selectionVerdict({
+  trials,
+  sharpe,
+  expectedBestSharpe,
+  probabilisticSharpe,
+  deflatedSharpe,
+}: Selection): Verdict {
+  const [own, luck] = [sharpe, expectedBestSharpe].map((ratio) => formatNumber(ratio, "ratio"));
+  const [alone, deflated] = [probabilisticSharpe, deflatedSharpe].map((odds) => formatNumber(odds, "percent"));
+  const text =
+    `The best run's annualised Sharpe ratio is ${own}, and the luckiest of ${counted(trials, "run")} with no skill ` +
+    `would be expected to reach ${luck}. The odds of a real edge are ${alone} for one run alone, and ${deflated} ` +
+    "after allowing for the search.";
+  return deflatedSharpe >= CONVINCING
+    ? { tone: "good", title: "More than selection.", text }
+    : { tone: "warning", title: "This may be luck.", text };
+}
+
+function rankingTable({ runs, varied, objective }: SweepResult): SummaryTable {
+  const top: SweepRun[] = [];
+  for (const run of runs) if (run.rank !== null && run.rank <= MOST_RANKED) top[run.rank - 1] = run;
+  const names = [...new Set([objective.metric, ...USUAL_METRICS])];
+  return {
+    title: "Ranking",
+    note: `${runs.length > MOST_RANKED ? `The best ${MOST_RANKED}. ` : ""}sweep.csv has every run, with every metric.`,
+    columns: [
+      { label: "Rank", format: "count" },
+      ...varied.map((label) => ({ label })),
+      ...names.map((name) => metricColumn(name)),
+    ],
+    rows: top.map(({ rank, params, metrics }) => [rank, ...paramCells(varied, params), ...metricCells(names, metrics)]),
+  };
+}
+
+function charts({ runs, varied, objective, quote }: SweepResult, best: Winner): Html[] {
+  const values = new Map(varied.map((name): [string, unknown[]] => [name, []]));
+  const scores = Array.from(runs, ({ params, metrics }) => {
+    for (const [name, column] of values) column.push(params[name]);
+    return metrics?.[objective.metric] ?? null;
+  });
+  return [
+    heatMap(heatGrid(values, scores, objective), objective, runs.length),
+    equityChart(
+      "The best run against holding",
+      `With ${paramPhrase(varied, best.params)}. In ${quote}, net of gas.`,
+      best.equity,
+    ),
+  ];
+}

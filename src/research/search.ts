@@ -1,0 +1,78 @@
+// The flags with which a study chooses among parameters: what to try, and what counts as best.
+import { z } from "zod";
+import type { Settings } from "../engine/settings.ts";
+import { UserError } from "../errors.ts";
+import { columnKey } from "../files/header.ts";
+import { METRICS, type MetricName } from "../metrics/catalogue.ts";
+import { parsedBy } from "../validate.ts";
+import { documentValue } from "./document-value.ts";
+import { wholeNumber } from "./jobs/options.ts";
+import {
+  gridSchema,
+  gridSpace,
+  MAX_RUNS,
+  type ParameterSpace,
+  type Params,
+  randomSpace,
+  rangesSchema,
+} from "./parameter-space.ts";
+import type { Period } from "./periods.ts";
+
+export const searchShape = {
+  grid: documentValue(gridSchema).optional(),
+  random: documentValue(rangesSchema).optional(),
+  samples: wholeNumber(1, MAX_RUNS).optional(),
+  metric: z.string().transform(parsedBy(metricNamed)).default("totalReturn"),
+  best: z.enum(["highest", "lowest"], "expected highest or lowest").optional(),
+};
+
+export interface Objective {
+  readonly metric: MetricName;
+  readonly best: "highest" | "lowest";
+}
+
+export interface Search extends ParameterSpace {
+  /** `--grid` or `--random`. */
+  readonly flag: string;
+  readonly objective: Objective;
+}
+
+const DEFAULT_SAMPLES = 100;
+
+/** Each candidate is laid over `--params`. With neither a grid nor ranges, the one candidate is `--params` itself. */
+export function searchOf(options: z.output<z.ZodObject<typeof searchShape>>, { seed, params }: Settings): Search {
+  const { grid, random, samples, metric, best } = options;
+  if (grid !== undefined && random !== undefined) throw new UserError("Give --grid or --random, not both.");
+  if (samples !== undefined && random === undefined) throw new UserError("--samples needs --random, to draw from.");
+  const space = random === undefined ? gridSpace(grid ?? {}) : randomSpace(random, samples ?? DEFAULT_SAMPLES, seed);
+  return {
+    ...space,
+    at: (index) => ({ ...params, ...space.at(index) }),
+    flag: `--${space.search}`,
+    objective: { metric, best: best ?? (METRICS[metric].better === "lower" ? "lowest" : "highest") },
+  };
+}
+
+/** In any spelling: `maxDrawdown` or `max-drawdown`. */
+function metricNamed(typed: string): MetricName {
+  const names = Object.keys(METRICS) as MetricName[];
+  const name = names.find((candidate) => columnKey(candidate) === columnKey(typed));
+  if (name === undefined) throw new UserError(`"${typed}" is not a metric. The metrics are ${names.join(", ")}.`);
+  return name;
+}
+
+export function requireCandidates({ names }: Search): void {
+  if (names.length > 0) return;
+  throw new UserError(`--grid or --random is required, such as --grid '{"width":[0.01,0.02,0.05]}'.`);
+}
+
+export function settingsWith(settings: Settings, params: Params, period?: Period): Settings {
+  return { ...settings, ...period, params: { ...settings.params, ...params } };
+}
+
+/** The candidates that have a score, best first. Among equals the earlier comes first. NaN is no score. */
+export function ranking(scores: Float64Array, { best }: Objective): number[] {
+  const sign = best === "highest" ? -1 : 1;
+  const scored = Array.from(scores.keys()).filter((index) => !Number.isNaN(scores[index]));
+  return scored.sort((a, b) => sign * ((scores[a] as number) - (scores[b] as number)));
+}

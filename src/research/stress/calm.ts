@@ -1,0 +1,28 @@
+import type { Scope } from "../../engine/scope.ts";
+import { recordedPrices } from "../markets/recorded-prices.ts";
+import { overlap, type Period } from "../periods.ts";
+
+/** A stretch is judged by this many returns, and the next that is tried begins one return later. */
+const RETURNS = 14;
+const MOST_SAMPLES = 4000;
+/** The very quietest stretch is often a hole in the data, so the one a tenth of the way up is taken. */
+const CALM_QUANTILE = 0.1;
+
+/** A quiet stretch of the data, clear of the periods to avoid. Undefined if none fits. */
+export function calmPeriod(scope: Scope, length: number, avoid: readonly Period[]): Period | undefined {
+  const span = scope.to - scope.from;
+  const step = Math.ceil(Math.max(length / RETURNS, span / MOST_SAMPLES));
+  const steps = Math.max(1, Math.round(length / step));
+  const logPrices = Array.from({ length: Math.floor(span / step) + 1 }, (_, index) =>
+    Math.log(recordedPrices(scope, scope.from + index * step)[scope.base] as number),
+  );
+  const squares = logPrices.slice(1).map((logPrice, index) => (logPrice - (logPrices[index] as number)) ** 2);
+  const candidates = squares
+    .map((_, index) => ({
+      period: { from: scope.from + index * step, to: scope.from + index * step + length },
+      variance: squares.slice(index, index + steps).reduce((sum, square) => sum + square),
+    }))
+    .filter(({ period }) => period.to <= scope.to && avoid.every((other) => overlap(period, other) === undefined))
+    .sort((a, b) => a.variance - b.variance);
+  return candidates[Math.floor(candidates.length * CALM_QUANTILE)]?.period;
+}

@@ -1,0 +1,127 @@
+// Which runs a stress test is made of.
+import { tokenNamed } from "../../engine/capital.ts";
+import type { Scope } from "../../engine/scope.ts";
+import { UserError } from "../../errors.ts";
+import { DAY, formatDuration } from "../../time.ts";
+import type { Shocked } from "../markets/market.ts";
+import { formatMoment, formatPeriod, overlap, type Period } from "../periods.ts";
+import { calmPeriod } from "./calm.ts";
+import { CRISES } from "./crises.ts";
+import { type ShockSettings, STANDARD_SHOCKS, type StressSettings } from "./options.ts";
+
+export interface Scenario extends Period {
+  readonly name: string;
+  /** A crisis or a user's window stands beside a `calm` period as long, and a shock beside its period `unshocked`. */
+  readonly kind: "crisis" | "window" | "calm" | "shock" | "unshocked";
+  /** The name of the scenario that it stands beside. */
+  readonly comparedWith?: string | undefined;
+  readonly market?: Shocked;
+}
+
+export interface StressPlan {
+  readonly scenarios: readonly Scenario[];
+  /** The named crises that the data does not cover. */
+  readonly notCovered: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** A shock's run lasts this long before it, and as long after. */
+const SHOCK_REACH = 7 * DAY;
+
+export function planStress(scope: Scope, settings: StressSettings): StressPlan {
+  const warnings: string[] = [];
+  const wanted = CRISES.filter(({ name }) => settings.crises?.includes(name) ?? true);
+  const covered = wanted.filter(({ worstDay }) => scope.from <= worstDay.from && worstDay.to <= scope.to);
+  const missing = wanted.filter((crisis) => !covered.includes(crisis));
+  if (settings.crises !== undefined && missing[0] !== undefined) {
+    throw outsideData(
+      `--crises: ${missing[0].name} (at its worst on ${formatMoment(missing[0].worstDay.from)})`,
+      scope,
+    );
+  }
+
+  const within = (name: string, kind: Scenario["kind"], period: Period): Scenario => {
+    const shared = overlap(period, scope);
+    if (shared === undefined) throw outsideData(`--windows: ${formatPeriod(period)}`, scope);
+    if (shared.to - shared.from < period.to - period.from) {
+      warnings.push(`${name}: the data covers only ${formatPeriod(shared)} of ${formatPeriod(period)}.`);
+    }
+    return { name, kind, ...shared };
+  };
+  const troubled = [
+    ...covered.map((crisis) => within(crisis.name, "crisis", crisis)),
+    ...settings.windows.map((window) => within(window.name ?? formatPeriod(window), "window", window)),
+  ];
+  const calmOf = memoised((length) => calmPeriod(scope, length, [...CRISES, ...troubled]));
+  const recorded = troubled.flatMap((scenario) => {
+    const length = scenario.to - scenario.from;
+    const calm = calmOf(length);
+    if (calm === undefined) warnings.push(`${scenario.name}: the data has no calm period as long to compare it with.`);
+    return beside(scenario, calm && { name: `calm ${formatPeriod(calm)}`, kind: "calm", ...calm });
+  });
+  const shocked = (settings.shocks ?? STANDARD_SHOCKS).flatMap((shock) => {
+    return shockScenarios(shock, shock.at ?? middleOf(calmOf(2 * SHOCK_REACH) ?? scope), scope);
+  });
+  return { scenarios: distinct([...recorded, ...shocked]), notCovered: missing.map(({ name }) => name), warnings };
+}
+
+function shockScenarios(settings: ShockSettings, at: number, scope: Scope): Scenario[] {
+  if (at <= scope.from || at >= scope.to) throw outsideData(`--shocks: ${formatMoment(at)}`, scope);
+  const { price = 0, liquidity = 0, gas = 1, token } = settings;
+  const symbol = token === undefined ? scope.base : tokenNamed(scope.tokens, token, "--shocks").symbol;
+  if (symbol === scope.quote) {
+    throw new UserError(`--shocks: ${symbol} is the quote, whose price is 1. Shock another token, or change --quote.`);
+  }
+  const period = overlap({ from: at - SHOCK_REACH, to: at + SHOCK_REACH }, scope) as Period;
+  // Trades that are still waiting at the end are made then, so a shock with no stated length outlasts the run.
+  const lasting = { from: at, to: at + (settings.for ?? 2 * SHOCK_REACH) };
+  const shock = { ...lasting, prices: { [symbol]: 1 + price }, liquidity: 1 + liquidity, gas };
+  return beside(
+    {
+      name: settings.name ?? nameOf(settings, symbol),
+      kind: "shock",
+      ...period,
+      market: { type: "shock", period, shock },
+    },
+    { name: `unshocked ${formatPeriod(period)}`, kind: "unshocked", ...period, market: { type: "shock", period } },
+  );
+}
+
+function nameOf({ price, liquidity, gas, for: length, at }: ShockSettings, symbol: string): string {
+  const percent = (change: number) => `${change > 0 ? "+" : ""}${Number((change * 100).toFixed(4))}%`;
+  const parts = [
+    price === undefined ? [] : `${symbol} ${percent(price)}`,
+    liquidity === undefined ? [] : `liquidity ${percent(liquidity)}`,
+    gas === undefined ? [] : `gas ×${gas}`,
+  ];
+  const when = [at === undefined ? [] : `at ${formatMoment(at)}`, length ? `for ${formatDuration(length)}` : []];
+  return [parts.flat().join(", "), ...when.flat()].join(" ");
+}
+
+function beside(scenario: Scenario, reference: Scenario | undefined): Scenario[] {
+  return reference === undefined ? [scenario] : [{ ...scenario, comparedWith: reference.name }, reference];
+}
+
+/** A scenario that several are compared with comes once, after the last of them. */
+function distinct(scenarios: readonly Scenario[]): Scenario[] {
+  if (scenarios.length === 0) throw new UserError("There is nothing to run. Give --windows or --shocks.");
+  return scenarios.filter(({ name, kind }, index) => {
+    const later = scenarios.findLast((other, at) => at > index && other.name === name);
+    if (later === undefined) return true;
+    if (later.kind === kind && (kind === "calm" || kind === "unshocked")) return false;
+    throw new UserError(`Two scenarios are called "${name}". Give one of them another "name".`);
+  });
+}
+
+function middleOf({ from, to }: Period): number {
+  return Math.floor((from + to) / 2);
+}
+
+function memoised<Value>(compute: (key: number) => Value): (key: number) => Value {
+  const known = new Map<number, Value>();
+  return (key) => (known.has(key) ? known : known.set(key, compute(key))).get(key) as Value;
+}
+
+function outsideData(what: string, data: Period): UserError {
+  return new UserError(`${what} is outside the data, which runs from ${formatPeriod(data)}.`);
+}

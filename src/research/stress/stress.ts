@@ -1,0 +1,115 @@
+import type { Metrics } from "../../metrics/catalogue.ts";
+import type { Trial, TrialResult } from "../backtest-job.ts";
+import { type Curve, deepestDrawdown, recoveryFrom } from "../curve.ts";
+import type { Outcome } from "../jobs/job.ts";
+import { stressFiles } from "../reports/stress.ts";
+import {
+  conduct,
+  loadStudy,
+  type Presenter,
+  parseRequest,
+  type RunTrials,
+  runAll,
+  type StudyOptions,
+} from "../study.ts";
+import { type StudyHeader, survey } from "../survey.ts";
+import { Failures } from "../warnings.ts";
+import { stressShape } from "./options.ts";
+import { planStress, type Scenario } from "./scenarios.ts";
+
+export type StressOptions = StudyOptions<typeof stressShape>;
+
+/** The deepest fall within a scenario, and the way back. Times are Unix seconds. */
+export interface Setback {
+  readonly depth: number;
+  readonly peakAt: number;
+  readonly troughAt: number;
+  /** The seconds from the trough until the value was back at the peak, or `null` if not by `watchedUntil`. */
+  readonly timeToRecover: number | null;
+  readonly watchedUntil: number;
+}
+
+type Survived = {
+  readonly metrics: Metrics;
+  readonly drawdown: Setback;
+  readonly equity: Curve;
+  readonly error?: undefined;
+};
+type Failed = {
+  readonly metrics?: undefined;
+  readonly drawdown?: undefined;
+  readonly equity?: undefined;
+  readonly error: string;
+};
+
+export type ScenarioResult = Omit<Scenario, "market"> & {
+  /** When a shock strikes. */
+  readonly at?: number | undefined;
+} & (Survived | Failed);
+
+export interface StressResult extends StudyHeader {
+  readonly notCovered: readonly string[];
+  readonly scenarios: readonly ScenarioResult[];
+}
+
+/** Backtests the strategy through crises, the user's own windows, and shocks, each beside a period without them. */
+export async function stress(options: StressOptions, presenter: Presenter = {}): Promise<StressResult> {
+  const request = parseRequest("stress", stressShape, options, presenter);
+  const study = await loadStudy(request);
+  const { settings } = study;
+  const { scope, warnings, header } = survey(study);
+  const plan = planStress(scope, request.own);
+
+  // A recorded scenario is run twice: as it is, for its metrics, and on past its end, to see when it recovers.
+  const trialOf = ({ from, market }: Scenario, to: number): Trial => ({
+    settings: { ...settings, from, to },
+    market,
+    curve: "whole",
+  });
+  const followed = plan.scenarios.filter(({ market, to }) => market === undefined && to < scope.to);
+  const trials = [
+    ...plan.scenarios.map((scenario) => trialOf(scenario, scenario.to)),
+    ...followed.map((scenario) => trialOf(scenario, Math.min(scope.to, scenario.to + request.own.recovery))),
+  ];
+
+  async function work(run: RunTrials): Promise<StressResult> {
+    const failures = new Failures();
+    warnings.add(...plan.warnings);
+    const outcomes = await runAll(run, trials);
+    for (const outcome of outcomes) if (!outcome.ok) failures.add(outcome.error);
+    warnings.addFailures(failures, trials.length, "so a scenario lacks its figures or its recovery");
+    const sequels = outcomes.slice(plan.scenarios.length);
+
+    const scenarios = plan.scenarios.map((scenario, index): ScenarioResult => {
+      const { market, ...described } = scenario;
+      const [outcome, at] = [outcomes[index] as Outcome<TrialResult>, market?.shock?.from];
+      if (!outcome.ok) return { ...described, at, error: outcome.error };
+      const { metrics, curve, warnings: cautions } = outcome.value;
+      const sequel = sequels[followed.indexOf(scenario)];
+      warnings.add(...cautions);
+      return {
+        ...described,
+        at,
+        metrics,
+        drawdown: setbackIn(curve, sequel?.ok ? sequel.value.curve : []),
+        equity: curve,
+      };
+    });
+    return { ...header(), notCovered: plan.notCovered, scenarios };
+  }
+  return conduct(study, trials.length, work, stressFiles);
+}
+
+function setbackIn(curve: Curve, sequel: Curve): Setback {
+  const drawdown = deepestDrawdown(curve);
+  const { depth, peakAt, troughAt } = drawdown;
+  const recoveredAt = recoveryFrom(drawdown, curve) ?? recoveryFrom(drawdown, sequel);
+  const watchedUntil = (sequel.at(-1) ?? curve.at(-1))?.time ?? troughAt;
+  return {
+    depth,
+    peakAt,
+    troughAt,
+    timeToRecover: recoveredAt === undefined ? null : recoveredAt - troughAt,
+    watchedUntil,
+  };
+}

@@ -1,0 +1,147 @@
+// What all studies have in common: a backtest's settings, its inputs loaded once, the runner, and a folder of results.
+import { join } from "node:path";
+import { z } from "zod";
+import { type Inputs, loadInputs } from "../engine/inputs.ts";
+import { parseSettings, type Settings, type SettingsInput } from "../engine/settings.ts";
+import { UserError } from "../errors.ts";
+import { type Content, checkFolder, writeFolder } from "../files/write.ts";
+import type { OnProgress } from "../progress.ts";
+import { type LoadedStrategy, loadStrategy } from "../strategy/load.ts";
+import { paramsFor } from "../strategy/params.ts";
+import { HOUR } from "../time.ts";
+import { asFlag, type Locate, validate } from "../validate.ts";
+import backtestJob, {
+  reopenInputs,
+  type SharedInputs,
+  shareInputs,
+  type Trial,
+  type TrialResult,
+} from "./backtest-job.ts";
+import type { Outcome } from "./jobs/job.ts";
+import { runnerOptionsSchema } from "./jobs/options.ts";
+import { withRunner } from "./jobs/runner.ts";
+
+const commonShape = { ...runnerOptionsSchema.shape, out: z.coerce.string<string>().min(1).optional() };
+const commonSchema = z.object(commonShape);
+
+/** The keys of a study's flags: those of `backtest`, those of the runner, and the study's own. */
+export type StudyOptions<Shape extends z.ZodRawShape> = Omit<SettingsInput, "portfolio"> &
+  z.input<typeof commonSchema> &
+  z.input<z.ZodObject<Shape>>;
+
+export interface StudyHooks {
+  /** Told how many of the study's runs have finished. */
+  readonly onProgress?: OnProgress | undefined;
+  /** Told what a person would want to know while waiting, such as that the study is resuming. */
+  readonly onNotice?: ((message: string) => void) | undefined;
+}
+
+/** How a task presents a study. */
+export interface Presenter extends StudyHooks {
+  readonly locate?: Locate;
+  /** Shows the progress of each phase in turn. */
+  readonly phase?: <T>(label: string, work: (onProgress?: OnProgress) => Promise<T>) => Promise<T>;
+  /** Called before anything runs on the EVM. */
+  readonly prepareEvm?: () => Promise<void>;
+}
+
+export interface Request {
+  /** As its task and its files are named. */
+  readonly name: string;
+  readonly settings: Settings;
+  readonly common: z.output<typeof commonSchema>;
+  readonly presenter: Presenter;
+}
+
+export interface Study extends Request {
+  readonly inputs: Inputs;
+  readonly shared: SharedInputs;
+  readonly loaded: LoadedStrategy;
+}
+
+/** Runs `count` backtests, and yields their outcomes in order, each with its index. */
+export type RunTrials = (
+  count: number,
+  trial: (index: number) => Trial,
+) => AsyncGenerator<[Outcome<TrialResult>, number]>;
+
+/** The EVM is a hundred times slower than the model, and needs about a gigabyte of its own. */
+const EVM_LIMITS = { timeout: HOUR, memory: 4096 };
+
+export function parseRequest<Shape extends z.ZodRawShape>(
+  name: string,
+  shape: Shape,
+  options: object,
+  presenter: Presenter,
+): Request & { readonly own: z.output<z.ZodObject<Shape>> } {
+  const { locate = asFlag } = presenter;
+  const rest = Object.entries(options).filter(([key]) => !(key in shape || key in commonShape));
+  const settings = parseSettings(Object.fromEntries(rest), locate);
+  const [common, own] = [validate(commonSchema, options, locate), validate(z.object(shape), options, locate)];
+
+  const [unsendable] = Object.entries(settings).find(([, value]) => typeof value === "function") ?? [];
+  if (unsendable !== undefined) throw new UserError(`${unsendable} is a function, which cannot be sent to a worker.`);
+  if (settings.portfolio !== undefined) throw new UserError("A study is of one strategy, not of a portfolio.");
+  if (common.out !== undefined) checkFolder(common.out, [`${name}.json`, `${name}.csv`, "report.html"]);
+  return { name, settings, common, presenter, own };
+}
+
+/** @param varied The parameters that the study sets itself, and the flag that names them. */
+export async function loadStudy(request: Request, varied?: { flag: string; names: readonly string[] }): Promise<Study> {
+  const { settings, presenter } = request;
+  const shared = shareInputs(await phaseOf(presenter, "Reading", (onProgress) => loadInputs(settings, {}, onProgress)));
+  const loaded = loadStrategy(shared.strategy);
+  const known = Object.keys(loaded.strategy.params ?? {});
+  const stranger = varied?.names.find((name) => !known.includes(name));
+  if (stranger !== undefined) {
+    const choices = known.length === 0 ? "It takes none." : `It takes: ${known.join(", ")}.`;
+    throw new UserError(`${varied?.flag}: ${loaded.name} has no parameter "${stranger}". ${choices}`);
+  }
+  // Whether varied parameters fit together is for each run to find out.
+  const unchecked = { ...loaded, strategy: { ...loaded.strategy, check: undefined } };
+  paramsFor(varied?.names.length ? unchecked : loaded, settings.params);
+  return { ...request, inputs: reopenInputs(shared), shared, loaded };
+}
+
+/**
+ * Gives `work` the means to run backtests, then writes its result to `--out`. Until that is done, the finished runs are
+ * kept in a journal there.
+ * @param total How many backtests `work` will run.
+ */
+export async function conduct<Result>(
+  { name, settings, common, presenter, shared }: Study,
+  total: number,
+  work: (run: RunTrials) => Promise<Result>,
+  filesOf: (result: Result) => Readonly<Record<string, Content>>,
+): Promise<Result> {
+  const { out, ...given } = common;
+  const isOnEvm = settings.engine !== "model";
+  if (isOnEvm) await presenter.prepareEvm?.();
+  const journal = out === undefined ? undefined : join(out, `${name}.journal`);
+  const options = { ...(isOnEvm && EVM_LIMITS), ...given, journal, onNotice: presenter.onNotice };
+
+  return withRunner(options, async (runner) => {
+    const result = await phaseOf(presenter, "Running", (show = presenter.onProgress) => {
+      let done = 0;
+      const onProgress = () => show?.(++done, total);
+      return work(async function* (count, input) {
+        let index = 0;
+        for await (const outcome of runner.run({ kind: backtestJob, shared, count, input, onProgress })) {
+          yield [outcome, index++];
+        }
+      });
+    });
+    if (out !== undefined) writeFolder(out, filesOf(result));
+    return result;
+  });
+}
+
+export function phaseOf<T>({ phase }: Presenter, label: string, work: (on?: OnProgress) => Promise<T>): Promise<T> {
+  return phase === undefined ? work() : phase(label, work);
+}
+
+export async function runAll(run: RunTrials, trials: readonly Trial[]): Promise<Outcome<TrialResult>[]> {
+  const outcomes: Outcome<TrialResult>[] = [];
+  for await (const [outcome] of run(trials.length, (index) => trials[index] as Trial)) outcomes.push(outcome);
+  return outcomes;
+}

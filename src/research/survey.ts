@@ -1,0 +1,63 @@
+// What a study finds out about its data before any run, and says about it at the head of its result.
+import { GasPrices } from "../engine/gas-prices.ts";
+import type { Inputs } from "../engine/inputs.ts";
+import { strategyName } from "../engine/portfolio.ts";
+import { preflight, refuseUnlessSound } from "../engine/preflight.ts";
+import type { RunResult } from "../engine/run-result.ts";
+import { type Scope, scopeOf } from "../engine/scope.ts";
+import type { Settings } from "../engine/settings.ts";
+import { baseOf, describePool, quoteOf } from "../protocols/uniswap-v3/pools.ts";
+import type { LoadedStrategy } from "../strategy/load.ts";
+import { Warnings } from "./warnings.ts";
+
+export const STUDY_FORMAT = 1;
+
+/** What every study's result begins with. */
+export interface StudyHeader {
+  readonly format: typeof STUDY_FORMAT;
+  readonly strategy: string;
+  readonly pools: RunResult["pools"];
+  readonly base: string;
+  readonly quote: string;
+  /** The period of the data that was studied, in Unix seconds. */
+  readonly from: number;
+  readonly to: number;
+  readonly warnings: readonly string[];
+}
+
+export interface Survey {
+  readonly scope: Scope;
+  /** Those about the data, for the study to add to. */
+  readonly warnings: Warnings;
+  header(): StudyHeader;
+}
+
+/** A run in a made-up market knows nothing of the gaps in the data that it was made from, so they are found here. */
+export function survey({
+  settings,
+  inputs,
+  loaded,
+}: {
+  settings: Settings;
+  inputs: Inputs;
+  loaded: LoadedStrategy;
+}): Survey {
+  const scope = scopeOf(settings, inputs, [loaded.strategy]);
+  const { quality, findings } = preflight(settings, inputs, scope, new GasPrices(settings, inputs, scope));
+  // Whether gas matters is known only once the strategy has traded.
+  const certain = findings.filter(({ check }) => check !== "gas");
+  if (settings.strict) refuseUnlessSound(quality, certain);
+  const warnings = new Warnings();
+  warnings.add(...certain.map(({ message }) => message));
+
+  const { base, quote, from, to } = scope;
+  const strategy = strategyName(settings.strategy);
+  const pools = inputs.histories
+    .map(({ pool }) => describePool(pool, quote))
+    .map((pool) => ({ id: pool.id, base: baseOf(pool).symbol, quote: quoteOf(pool).symbol }));
+  return {
+    scope,
+    warnings,
+    header: () => ({ format: STUDY_FORMAT, strategy, pools, base, quote, from, to, warnings: [...warnings] }),
+  };
+}

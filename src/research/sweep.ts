@@ -1,0 +1,118 @@
+import { z } from "zod";
+import type { BacktestResult } from "../engine/result.ts";
+import { runBacktest } from "../engine/run.ts";
+import { UserError } from "../errors.ts";
+import type { Metrics } from "../metrics/catalogue.ts";
+import type { Curve } from "./curve.ts";
+import { type Ending, type LazyList, lazyList, MetricTable } from "./metric-table.ts";
+import type { ParameterSpace, Params } from "./parameter-space.ts";
+import { sweepFiles } from "./reports/sweep.ts";
+import {
+  type Objective,
+  ranking,
+  requireCandidates,
+  type Search,
+  searchOf,
+  searchShape,
+  settingsWith,
+} from "./search.ts";
+import { type Selection, selectionOf } from "./selection.ts";
+import {
+  conduct,
+  loadStudy,
+  type Presenter,
+  parseRequest,
+  phaseOf,
+  type RunTrials,
+  runAll,
+  type Study,
+  type StudyOptions,
+} from "./study.ts";
+import { type StudyHeader, survey } from "./survey.ts";
+import { Failures, type Warnings } from "./warnings.ts";
+
+const sweepShape = { ...searchShape, prove: z.boolean().default(false) };
+
+export type SweepOptions = StudyOptions<typeof sweepShape>;
+
+/** `rank` is 1 for the best, and `null` for a run with no score. */
+export type SweepRun = { readonly params: Params; readonly rank: number | null } & Ending;
+
+export interface Winner {
+  /** Its place in `runs`. */
+  readonly index: number;
+  readonly params: Params;
+  readonly metrics: Metrics;
+  readonly proof?: BacktestResult["proof"];
+  readonly equity: Curve;
+}
+
+export interface SweepResult extends StudyHeader {
+  readonly search: ParameterSpace["search"];
+  /** The names of the parameters that vary. */
+  readonly varied: readonly string[];
+  readonly objective: Objective;
+  readonly failed: number;
+  /** `null` if no run has a score. */
+  readonly best: Winner | null;
+  readonly selection: Selection | null;
+  /** In the order of the grid, or of the draws. */
+  readonly runs: LazyList<SweepRun>;
+}
+
+/** Backtests each set of parameters, ranks them, and says how much of the best result is selection. */
+export async function sweep(options: SweepOptions, presenter: Presenter = {}): Promise<SweepResult> {
+  const request = parseRequest("sweep", sweepShape, options, presenter);
+  const search = searchOf(request.own, request.settings);
+  requireCandidates(search);
+  const study = await loadStudy(request, search);
+  const { warnings, header } = survey(study);
+  if (request.own.prove) await presenter.prepareEvm?.();
+
+  async function work(run: RunTrials): Promise<SweepResult> {
+    const { objective, count } = search;
+    const table = new MetricTable(count);
+    const failures = new Failures();
+    const trial = (index: number) => ({ settings: settingsWith(study.settings, search.at(index)) });
+    for await (const [outcome, index] of run(count, trial)) {
+      table.record(index, outcome);
+      if (!outcome.ok) failures.add(outcome.error);
+    }
+    warnings.addFailures(failures, count, "and have no rank");
+
+    const order = ranking(table.column(objective.metric), objective);
+    const ranks = new Uint32Array(count);
+    for (const [place, index] of order.entries()) ranks[index] = place + 1;
+    const [index] = order;
+    const best = index === undefined ? null : await winnerAt(index, { study, search, run, warnings });
+    return {
+      ...header(),
+      search: search.search,
+      varied: search.names,
+      objective,
+      failed: failures.count,
+      best: best && request.own.prove ? { ...best, proof: await prove(study, best.params) } : best,
+      selection: best && selectionOf(table.column("sharpe"), best.index, best.equity),
+      runs: lazyList(count, (at) => ({ params: search.at(at), rank: ranks[at] || null, ...table.at(at) })),
+    };
+  }
+  return conduct(study, search.count + 1, work, sweepFiles);
+}
+
+/** Only the winner's equity curve is wanted, so it is run once more rather than every run's being kept. */
+async function winnerAt(
+  index: number,
+  { study, search, run, warnings }: { study: Study; search: Search; run: RunTrials; warnings: Warnings },
+): Promise<Winner> {
+  const params = search.at(index);
+  const [outcome] = await runAll(run, [{ settings: settingsWith(study.settings, params), curve: "whole" }]);
+  if (!outcome?.ok) throw new UserError(`The best run failed when it was repeated: ${outcome?.error}`);
+  warnings.add(...outcome.value.warnings);
+  return { index, params, metrics: outcome.value.metrics, equity: outcome.value.curve };
+}
+
+/** Throws if the model and the contracts part by a wei. */
+function prove({ settings, inputs, presenter }: Study, params: Params): Promise<BacktestResult["proof"]> {
+  const proved = { ...settingsWith(settings, params), engine: "both" } as const;
+  return phaseOf(presenter, "Proving", async (onProgress) => (await runBacktest(proved, inputs, onProgress)).proof);
+}

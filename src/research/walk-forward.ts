@@ -1,0 +1,89 @@
+import { z } from "zod";
+import { durationValue } from "../flag-values.ts";
+import { type EquityMetrics, equityMetrics } from "../metrics/equity-metrics.ts";
+import { type Curve, joinCurves } from "./curve.ts";
+import type { Ending } from "./metric-table.ts";
+import { countRuns, meanOf, scoreCandidates, type Tested, testChoices } from "./out-of-sample.ts";
+import type { Params } from "./parameter-space.ts";
+import { formatPeriod, type WalkWindow, walkWindows } from "./periods.ts";
+import { walkForwardFiles } from "./reports/walk-forward.ts";
+import { type Objective, ranking, requireCandidates, searchOf, searchShape } from "./search.ts";
+import { conduct, loadStudy, type Presenter, parseRequest, type RunTrials, type StudyOptions } from "./study.ts";
+import { type StudyHeader, survey } from "./survey.ts";
+
+const walkForwardShape = {
+  ...searchShape,
+  train: durationValue.optional(),
+  test: durationValue.optional(),
+  anchored: z.boolean().default(false),
+};
+
+export type WalkForwardOptions = StudyOptions<typeof walkForwardShape>;
+
+/** `params` did best on `train`, where it scored `trainScore`. The rest is of `test`. */
+export type WalkStep = WalkWindow & {
+  readonly params: Params | null;
+  readonly trainScore: number | null;
+  readonly testScore: number | null;
+} & Ending;
+
+export interface WalkForwardResult extends StudyHeader {
+  readonly varied: readonly string[];
+  readonly objective: Objective;
+  readonly anchored: boolean;
+  /** Of `equity`. `null` if that is empty. */
+  readonly metrics: EquityMetrics | null;
+  readonly windows: readonly WalkStep[];
+  /** The tests joined end to end, as far as the first that failed. */
+  readonly equity: Curve;
+}
+
+/** Chooses parameters on one window, scores them on the next, moves on, and joins the out-of-sample equity. */
+export async function walkForward(options: WalkForwardOptions, presenter: Presenter = {}): Promise<WalkForwardResult> {
+  const request = parseRequest("walk-forward", walkForwardShape, options, presenter);
+  const search = searchOf(request.own, request.settings);
+  requireCandidates(search);
+  const study = await loadStudy(request, search);
+  const { scope, warnings, header } = survey(study);
+  const plan = walkWindows(scope, request.own);
+  const { objective } = search;
+
+  async function work(run: RunTrials): Promise<WalkForwardResult> {
+    const scores = await scoreCandidates(
+      run,
+      study,
+      search,
+      plan.map(({ train }) => train),
+      warnings,
+    );
+    const choices = plan.map(({ test }, index) => {
+      const inTraining = scores[index] as Float64Array;
+      const [candidate] = ranking(inTraining, objective);
+      return { period: test, candidate, trainScore: meanOf([inTraining[candidate ?? -1]]) };
+    });
+    const tested = await testChoices(run, study, search, choices, warnings);
+    const windows = choices.map(({ trainScore }, index): WalkStep => {
+      const { params, curve: _, ...ending } = tested[index] as Tested;
+      const testScore = ending.metrics?.[objective.metric] ?? null;
+      return { ...(plan[index] as WalkWindow), params, trainScore, testScore, ...ending };
+    });
+
+    // Passing over a window that failed would hide what may have been the worst of them.
+    const broken = windows.find(({ error }) => error !== undefined);
+    if (broken)
+      warnings.add(`The joined equity stops before the test of ${formatPeriod(broken.test)}: ${broken.error}`);
+    const unbroken = tested.slice(0, broken && windows.indexOf(broken));
+    const equity = joinCurves(unbroken.map(({ curve = [] }) => curve));
+    const metrics = equity.length === 0 ? null : equityMetrics(equity, study.settings.riskFreeRate);
+    return {
+      ...header(),
+      varied: search.names,
+      objective,
+      anchored: request.own.anchored,
+      metrics,
+      windows,
+      equity,
+    };
+  }
+  return conduct(study, countRuns(search, plan.length, "windows"), work, walkForwardFiles);
+}
