@@ -21,6 +21,7 @@ const CASES = {
     "trading_market_params.background_slippage.stress_factor": 30,
     "vault_params.initial_capital": { stable: 100_000, btc: 5, eth: 100 },
   },
+  "promises too small to stop a liquidation": { "decisioning_params.promised_amount_fraction": 0.3 },
   "skipped steps": { "engine_params.min_step_change": 0.02 },
 };
 
@@ -65,13 +66,15 @@ describe("at every step of a protection run", () => {
         }
       });
 
-      it("no loan that the schedule passed over needed a claim or a liquidation", () => {
+      it("no loan that the watch list passed over needed a claim, a close-out or a liquidation", () => {
         for (const { hour, borrowers, lender, book } of stepsOf(changes)) {
           const missed = borrowers.filter((borrower) => {
-            const { ltv, threshold } = lender.standing(borrower.loan);
+            const { collateral, debt, ltv, threshold } = lender.standing(borrower.loan);
             const policy = book.policyOf(borrower);
             const canClaim = policy?.disbursementsLeft > 0 && policy.boughtAt < hour;
-            return ltv > threshold - (canClaim ? 0.02 : 0) + 1e-12;
+            const isSecured =
+              !policy?.owed || policy.terms.policy_type === "EC" || collateral - debt >= policy.owed * 1.05;
+            return !isSecured || ltv > threshold - (canClaim ? 0.02 : 0) + 1e-12;
           });
           expect(missed, `hour ${hour}`).to.deep.equal([]);
         }

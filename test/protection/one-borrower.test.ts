@@ -88,6 +88,14 @@ describe("one borrower, worked out by hand", () => {
     expect(summary.liquidations).to.equal(0);
   });
 
+  it("still closes out an OCL policy once a liquidator has repaid all the debt", () => {
+    const { policy, world } = follow({ 10: 1640, 20: 600 }, { "decisioning_params.promised_amount_fraction": 0.15 });
+    expect(world.liquidations.map(({ repaid }) => repaid)).to.deep.equal([DEBT]);
+    const left = (50 * 1640 + 0.15 * 3 * delivered - DEBT * 1.05) * (600 / 1640);
+    expect(policy).to.include({ outcome: "closed_out", endedAt: 20 });
+    expect(policy.loss).to.be.closeTo(grown(0.15 * PROMISE, 10) - left, EXACT);
+  });
+
   it("lets an EC policy run through the same crash, and its liquidation, to repayment", () => {
     const { policy, world, summary } = follow(CRASH, { "decisioning_params.policy_type": "EC" });
     expect(policy).to.include({ outcome: "repaid", endedAt: 240, loss: 0 });
