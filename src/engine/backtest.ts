@@ -1,6 +1,6 @@
 import { type PriceSeries, readPriceSeries } from "../history/price-series.ts";
 import { History } from "../history/replay/history.ts";
-import { openHistory } from "../history/replay/open.ts";
+import { openHistoryOrSample } from "../history/sample.ts";
 import type { OnProgress } from "../progress.ts";
 import type { ProtocolSetup } from "../protocols/protocol.ts";
 import type { Strategy } from "../strategy/define.ts";
@@ -23,12 +23,14 @@ export type BacktestOptions = Omit<SettingsInput, "history" | "prices" | "strate
   readonly portfolio?: string | readonly (Omit<MemberInput, "strategy"> & { readonly strategy: string | Strategy })[];
   /** Protocols of your own. */
   readonly protocols?: readonly ProtocolSetup[];
+  /** For the EVM engine: `hardhat` (in process, the default), `anvil`, or a development node's URL. */
+  readonly node?: string;
   readonly onProgress?: OnProgress;
 };
 
 /** Runs a backtest, and gives what `result.json` would hold. Bad input throws `UserError`. */
 export async function backtest(options: BacktestOptions): Promise<BacktestResult> {
-  const { history = [], prices = [], strategy, portfolio, protocols, onProgress, ...rest } = options;
+  const { history = [], prices = [], strategy, portfolio, protocols, node, onProgress, ...rest } = options;
   const [histories, series] = [[history].flat(), [prices].flat()];
   const seriesName = (each: string | PriceSeries, index: number): string =>
     typeof each === "string" ? each : `price series ${index + 1}`;
@@ -44,7 +46,7 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
     typeof member.strategy === "object" ? member.strategy : readStrategy(member.strategy),
   );
   const inputs = await loadInputs(settings, {
-    histories: histories.map((each) => (each instanceof History ? each : openHistory(each))),
+    histories: await Promise.all(histories.map((each) => (each instanceof History ? each : openHistoryOrSample(each)))),
     series: series.map((each, index) => ({
       ...(typeof each === "string" ? readPriceSeries(each) : each),
       name: seriesName(each, index),
@@ -53,7 +55,7 @@ export async function backtest(options: BacktestOptions): Promise<BacktestResult
     portfolio: sources && (await Promise.all(sources)),
     protocols,
   });
-  return runBacktest(settings, inputs, onProgress);
+  return runBacktest(settings, inputs, onProgress, { node });
 }
 
 function nameOf(strategy: string | Strategy | undefined): string | undefined {

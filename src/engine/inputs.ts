@@ -1,6 +1,6 @@
 import { type PriceSeries, readPriceSeries } from "../history/price-series.ts";
 import type { History } from "../history/replay/history.ts";
-import { openHistory } from "../history/replay/open.ts";
+import { openHistoryOrSample } from "../history/sample.ts";
 import type { OnProgress } from "../progress.ts";
 import type { ProtocolSetup } from "../protocols/protocol.ts";
 import type { Strategy } from "../strategy/define.ts";
@@ -39,7 +39,8 @@ export async function loadInputs(
   return {
     strategy: given.strategy ?? portfolio?.[0] ?? (await readStrategy(settings.strategy)),
     portfolio,
-    histories: given.histories ?? settings.history.map((folder) => openHistory(folder, onProgress)),
+    histories:
+      given.histories ?? (await Promise.all(settings.history.map((name) => openHistoryOrSample(name, onProgress)))),
     series: given.series ?? settings.prices.map((name) => ({ name, ...readPriceSeries(name) })),
     protocolData: given.protocolData ?? loadProtocolData(settings),
     gas: given.gas ?? loadGasFiles(settings),

@@ -1,11 +1,18 @@
 import type { Trade } from "../ledger/trade.ts";
 import { type Booking, Books, type WalletChanges } from "../metrics/books.ts";
 import { CURVES, type Reading, type Recording, type StakeSpan, worse, worstOf } from "../metrics/recording.ts";
-import { keyOf, netAmount, priced, type Statement, valueOfStatement } from "../metrics/statement.ts";
+import { debtsOf, keyOf, netAmount, type Statement, valueOfStatement } from "../metrics/statement.ts";
 import type { Gauge, Moment } from "../protocols/protocol.ts";
 import type { Sight } from "../strategy/snapshot.ts";
 import type { Token } from "../tokens.ts";
-import { type AsJson, type RunRecord, type SampleRecord, sampleRecord, tradeRecord } from "./records.ts";
+import {
+  type AsJson,
+  type RunRecord,
+  type SampleRecord,
+  sampleRecord,
+  type TradeRecord,
+  tradeRecord,
+} from "./records.ts";
 
 /** A trade in a result. In a portfolio it names the strategy that made it. */
 export type ResultTrade = AsJson<Trade> & Booking & { readonly strategy?: string };
@@ -23,6 +30,7 @@ export class Recorder {
   readonly #openSpans = new Map<string, StakeSpan>();
   #started: { books: Books; startValue: number; end: SampleRecord } | undefined;
   #readings: Record<string, Reading> | undefined;
+  #leverageAtTrades = 0;
   #rebalances = 0;
   #hasWithdrawn = false;
 
@@ -45,6 +53,7 @@ export class Recorder {
       totals: books.totals,
       startValue,
       unrealised: books.unrealised,
+      leverageAtTrades: this.#leverageAtTrades,
       endAmounts: Object.fromEntries(this.#tokens.map(({ symbol }) => [symbol, netAmount(books.last, symbol)])),
       rebalances: this.#rebalances,
       end,
@@ -81,13 +90,22 @@ export class Recorder {
       this.#started.end = record;
       this.#started.books.moveTo(record);
       this.#addRow(record);
-    } else this.#columns.trades.push({ ...record.trade, ...this.#state().books.trade(record) });
+    } else this.#addTrade(record);
     this.#followStakes(this.#state().books.last);
   }
 
   #state(): { books: Books; startValue: number; end: SampleRecord } {
     if (this.#started === undefined) throw new Error("A run's first record must be a sample");
     return this.#started;
+  }
+
+  #addTrade(record: TradeRecord): void {
+    const { books } = this.#state();
+    this.#columns.trades.push({ ...record.trade, ...books.trade(record) });
+    for (const statement of Object.values<Statement>({ ...record.around })) {
+      const value = valueOfStatement(statement) - books.totals.terms.of("gas");
+      if (value > 0) this.#leverageAtTrades = Math.max(this.#leverageAtTrades, debtsOf(statement) / value);
+    }
   }
 
   #addRow(sample: SampleRecord): void {
@@ -97,7 +115,7 @@ export class Recorder {
     times[row] = sample.time;
     readings[row] = worstOf(readings[row], sample.gauges);
     curves.value[row] = valueOfStatement(sample) - terms.of("gas");
-    curves.debts[row] = sample.positions.reduce((sum, { debts = {} }) => sum + priced(debts, sample.prices), 0);
+    curves.debts[row] = debtsOf(sample);
     for (const term of ["deposits", "fees", "carry", "impermanentLoss"] as const) curves[term][row] = terms.of(term);
     let hold = capital.of(this.#quote);
     for (const symbol in prices) {

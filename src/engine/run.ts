@@ -19,6 +19,8 @@ import { openVenue } from "./venue.ts";
 export interface RunOptions {
   /** False leaves out `charts`, which only a report needs. */
   readonly charts?: boolean;
+  /** The node for the EVM engine. It is no setting, since it may be a URL, which no result may hold. */
+  readonly node?: string | undefined;
   /** Told as each phase of the run ends. */
   readonly onPhase?: (name: "preflight" | "replay" | "metrics") => void;
 }
@@ -28,14 +30,14 @@ export async function runBacktest(
   settings: Settings,
   inputs: Inputs,
   onProgress?: OnProgress,
-  { charts = true, onPhase }: RunOptions = {},
+  { charts = true, node, onPhase }: RunOptions = {},
 ): Promise<BacktestResult> {
   const prepared = prepare(settings, inputs);
   // Whether gas matters is known only once the strategy has traded.
   const certain = prepared.findings.filter(({ check }) => check !== "gas");
   if (settings.strict) refuseUnlessSound(prepared.quality, certain);
   onPhase?.("preflight");
-  const finished = await runMembers(prepared, onProgress);
+  const finished = await runMembers(prepared, node, onProgress);
   onPhase?.("replay");
   const result = resultOf(prepared, finished, charts);
   onPhase?.("metrics");
@@ -45,6 +47,7 @@ export async function runBacktest(
 /** Runs strategies side by side in the same markets, each with an account of its own. */
 async function runMembers(
   { settings, inputs, scope, members, gas }: Prepared,
+  node: string | undefined,
   onProgress?: OnProgress,
 ): Promise<Finished> {
   const { setups, tokens, quote, from, neverTrade, idleRates } = scope;
@@ -57,7 +60,7 @@ async function runMembers(
   const clock = new Clock(from, prices, gas, inputs.histories[0]);
   const users = members.map((_, index) => userAt(index));
   const where = (): string => `event ${clock.timing.event}, ${formatTime(clock.now.time)}`;
-  const venue = await openVenue(settings.engine, setups, { ...clock.now, quote, tokens, users }, where);
+  const venue = await openVenue(settings.engine, setups, { ...clock.now, quote, tokens, users }, where, node);
   try {
     const channels = feeds.map(({ id, feed }) => ({ feed, protocol: protocolNamed(venue.protocols, id) }));
     const accounts = members.map(({ loaded, params, capital }, index) => {

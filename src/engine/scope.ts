@@ -105,7 +105,10 @@ function quoteOf(
 ): string {
   const inSeries = series.flatMap(({ prices }) => Object.keys(prices));
   const symbols = [...new Set([...tokens.map(({ symbol }) => symbol), ...inSeries])];
-  if (symbols.length === 0) throw new UserError("--history is required: a folder with pool.json and events.csv.");
+  if (symbols.length === 0)
+    throw new UserError(
+      '--history is required: a folder with pool.json and events.csv. To try a strategy out, use "--history sample".',
+    );
   // Series alone need not list the token that their prices are in.
   if (tokens.length === 0) return quote ?? preferredQuote([...symbols, ...(capital ?? []).map(([symbol]) => symbol)]);
   if (quote !== undefined)

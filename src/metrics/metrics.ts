@@ -76,7 +76,7 @@ function exposureMetrics(recording: Recording) {
   return {
     netDelta: finite(last(deltas)),
     averageNetDelta: ratio(sum(defined), defined.length),
-    peakLeverage: largest(leverage),
+    peakLeverage: largest([...leverage, recording.leverageAtTrades]),
   } satisfies Some;
 }
 

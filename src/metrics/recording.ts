@@ -40,6 +40,8 @@ export interface Recording<T extends BookedTrade = BookedTrade> {
   readonly totals: Totals;
   readonly startValue: number;
   readonly unrealised: number;
+  /** The highest just before or after a trade, where a loan may show that no sample does. */
+  readonly leverageAtTrades: number;
   /** In whole tokens, by symbol. */
   readonly endAmounts: Readonly<Record<string, number>>;
   /** How often liquidity was put into a range after other liquidity had been taken out of one. */
@@ -75,6 +77,8 @@ export function sumOfRecordings<T extends BookedTrade>(recordings: readonly Reco
       totals,
       startValue: a.startValue + b.startValue,
       unrealised: a.unrealised + b.unrealised,
+      // No member's trade shows the others' accounts, so a portfolio's leverage is known only at its samples.
+      leverageAtTrades: 0,
       endAmounts: byKey(a.endAmounts, b.endAmounts, (x, y) => x + y),
       rebalances: a.rebalances + b.rebalances,
     };

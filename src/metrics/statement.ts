@@ -37,6 +37,11 @@ export function valueOfStatement({ wallet, positions, prices }: Statement): numb
   return positions.reduce((value, { holdings }) => value + priced(holdings, prices), priced(wallet, prices));
 }
 
+/** Loans and derivatives' notional, in the quote token. */
+export function debtsOf({ positions, prices }: Statement): number {
+  return positions.reduce((sum, { debts = {} }) => sum + priced(debts, prices), 0);
+}
+
 /** In the wallet and in every position, less debts. */
 export function netAmount({ wallet, positions }: Statement, symbol: string): number {
   return positions.reduce((amount, { holdings }) => amount + (holdings[symbol] ?? 0), wallet[symbol] ?? 0);

@@ -1,13 +1,11 @@
 // The files of `--out`.
 import { randomUUID } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { csvLines } from "../files/csv.ts";
 import { toJson } from "../files/json.ts";
 import type { Content } from "../files/write.ts";
 import { formatUnits } from "../math/units.ts";
 import { drawdowns, withoutDeposits } from "../metrics/equity-metrics.ts";
-import { packageRoot } from "../package-root.ts";
+import { packageVersion } from "../package-root.ts";
 import { formatTime } from "../time.ts";
 import { type AnyResult, gaugeNames } from "./headlines.ts";
 import { reportOf } from "./report.ts";
@@ -78,7 +76,6 @@ function tradesCsv({ trades, tokens, strategy }: AnyResult): Iterable<string> {
 /** A generator, so that it is made after the other files are written, and can time them. */
 function* runJson({ configHash }: AnyResult, stopwatch: Stopwatch): Generator<string, void> {
   stopwatch.lap("write");
-  const { version } = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
   yield toJson({
     format: RUN_FORMAT,
     id: randomUUID(),
@@ -86,6 +83,6 @@ function* runJson({ configHash }: AnyResult, stopwatch: Stopwatch): Generator<st
     startedAt: stopwatch.startedAt.toISOString(),
     finishedAt: new Date().toISOString(),
     seconds: stopwatch.seconds,
-    versions: { tickproof: version, node: process.versions.node },
+    versions: { tickproof: packageVersion(), node: process.versions.node },
   });
 }

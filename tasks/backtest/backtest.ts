@@ -3,9 +3,11 @@ import { z } from "zod";
 import { loadInputs } from "../../src/engine/inputs.ts";
 import { refuseUnlessSound } from "../../src/engine/preflight.ts";
 import { prepare } from "../../src/engine/prepare.ts";
+import { protocolShapes } from "../../src/engine/protocol-list.ts";
 import type { BacktestResult } from "../../src/engine/result.ts";
 import { parseSettings } from "../../src/engine/settings.ts";
 import { checkFolder } from "../../src/files/write.ts";
+import { SAMPLE } from "../../src/history/sample.ts";
 import { withProgress } from "../../src/progress.ts";
 import { RESULT_FILES } from "../../src/report/result-files.ts";
 import { Stopwatch } from "../../src/report/stopwatch.ts";
@@ -16,7 +18,11 @@ import { type Arguments, flagsOf } from "../command.ts";
 import { backtestLine } from "./flags.ts";
 import { publish, replay } from "./steps.ts";
 
-const ownFlags = z.looseObject({ out: z.coerce.string().min(1).optional(), preflight: z.boolean().optional() });
+const ownFlags = z.looseObject({
+  out: z.coerce.string().min(1).optional(),
+  preflight: z.boolean().optional(),
+  node: z.string().optional(),
+});
 
 export default async function (
   args: Arguments<typeof backtestLine>,
@@ -24,9 +30,8 @@ export default async function (
 ): Promise<BacktestResult | undefined> {
   const stopwatch = new Stopwatch();
   const { values, locate } = withSettingsFile(args, flagsOf(backtestLine));
-  const { out, preflight, ...given } = validate(ownFlags, values, locate);
-  // The data can be checked before there is a strategy.
-  const settings = parseSettings(preflight && !given.portfolio ? { strategy: "hold", ...given } : given, locate);
+  const { out, preflight, node, ...given } = validate(ownFlags, values, locate);
+  const settings = parseSettings({ ...standIns(given, preflight), ...given }, locate);
   if (out !== undefined) checkFolder(out, RESULT_FILES);
   const inputs = await withProgress("Reading", (onProgress) => loadInputs(settings, {}, onProgress));
   stopwatch.lap("read");
@@ -36,7 +41,16 @@ export default async function (
     if (settings.strict) refuseUnlessSound(prepared.quality, prepared.findings);
     return undefined;
   }
-  const result = await replay(hre, settings, inputs, stopwatch);
+  const result = await replay(hre, settings, inputs, stopwatch, node);
   publish(result, out, stopwatch);
   return result;
+}
+
+/** A first run needs no flags, and data can be checked before there is a strategy. */
+function standIns(given: Readonly<Record<string, unknown>>, preflight = false): Record<string, string> {
+  const lacks = (...keys: string[]): boolean => keys.every((key) => given[key] === undefined);
+  if (!lacks("strategy", "portfolio")) return {};
+  if (!lacks("history", "prices", ...Object.keys(protocolShapes))) return preflight ? { strategy: "hold" } : {};
+  console.error('No --history or --strategy was given, so this runs "recentre" on the synthetic sample.');
+  return { history: SAMPLE, strategy: "recentre" };
 }

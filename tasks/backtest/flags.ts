@@ -3,7 +3,8 @@ import { perpetualHelp } from "../../src/protocols/perpetual/help.ts";
 
 /** The flags of `backtest`, which the research tasks share. */
 export const backtestOptions = {
-  history: "A pool's history: a folder with pool.json and events.csv. Separate several with commas",
+  history:
+    "A pool's history: a folder with pool.json and events.csv, or sample for a synthetic week. Separate several with commas",
   strategy: "A built-in strategy, such as hold, fixed-range or recentre, or your own TypeScript file",
   params: `The strategy's parameters, as JSON: '{"width":0.05}'`,
   capital: 'The starting wallet: "10000 USDC, 2 WETH" (default: 10000 of a stablecoin quote, or 1 of another)',
@@ -42,6 +43,7 @@ export const backtestLine = {
   description: "Run a strategy on a pool's history, and optionally prove the result on the real contracts",
   options: {
     ...backtestOptions,
+    node: "The node for the EVM engine: hardhat (in process, the default), anvil from the PATH, or a development node's URL",
     portfolio:
       "In place of --strategy: a file or JSON that lists several, each with its params and share of the capital",
   },

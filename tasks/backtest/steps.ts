@@ -17,13 +17,14 @@ export async function replay(
   settings: Settings,
   inputs: Inputs,
   stopwatch: Stopwatch,
+  node?: string,
 ): Promise<BacktestResult> {
   if (settings.engine !== "model") {
     await buildOwnContracts(hre);
     stopwatch.lap("compile");
   }
   const onPhase = (name: string): void => stopwatch.lap(name);
-  return withProgress("Backtesting", (onProgress) => runBacktest(settings, inputs, onProgress, { onPhase }));
+  return withProgress("Backtesting", (onProgress) => runBacktest(settings, inputs, onProgress, { node, onPhase }));
 }
 
 /** Writes the files, if there is a folder for them, and prints the summary. */

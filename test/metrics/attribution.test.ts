@@ -112,7 +112,7 @@ describe("the attribution", () => {
     const funding = -10 * (2000 + 1950) * 0.0001;
     const { metrics, pnlBy } = result;
     expect(metrics.funding).to.be.closeTo(funding, 1e-5);
-    expect(metrics.peakLeverage).to.be.closeTo(19_500 / (10_000 - 10 - 500 - 2), 1e-6);
+    expect(metrics.peakLeverage).to.be.closeTo(16_500 / (10_000 - 10 - 3500 + funding), 1e-6);
     expect(metrics).to.include({ highestMarginUse: 1, liquidations: 1, netDelta: 0, trades: 1 });
     expect(metrics.liquidationLoss).to.be.closeTo(16_500 * 0.01, 1e-5);
     expect(pnlBy.protocol.perpetual).to.be.closeTo(-3500 - 10 - 165 + funding, 1e-5);

@@ -127,8 +127,7 @@ describe("Aave in a run", () => {
     expect(metrics.lowestHealthFactor).to.be.closeTo((5 * 1840 * 0.85) / 7900, 1e-5);
     expect(metrics.interestPaid).to.be.closeTo(0.05 * (7900 * before + 3950 * after), 1e-4);
     expect(metrics.interestEarned).to.be.closeTo(0.02 * 2000 * (5 * before + left * after), 2e-3);
-    // Leverage is read at each decision, and the first after the loan comes after the liquidation too.
-    expect(metrics.peakLeverage).to.be.closeTo(3950 / equity.at(-1).value, 1e-4);
+    expect(metrics.peakLeverage).to.be.closeTo(7900 / (9200 + 7900 - 7900), 1e-4);
     expect(metrics.netDelta).to.be.closeTo((left * 2000) / equity.at(-1).value, 1e-4);
     expect(attribution.carry).to.be.closeTo(metrics.interestEarned - metrics.interestPaid, 1e-9);
     expect(attribution.liquidations).to.be.closeTo(3950 * 0.05, 0.01);

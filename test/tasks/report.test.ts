@@ -48,6 +48,13 @@ describe("backtest --out", () => {
     expect(wider.result.configHash).not.to.equal(first.result.configHash);
   });
 
+  it("runs on the sample when given nothing, and suggests it when given only a strategy", async () => {
+    const { result, stderr } = await mustRun(hre, "backtest", {});
+    expect(stderr).to.include("synthetic sample");
+    expect(result).to.include({ strategy: "recentre", fidelity: "synthetic", from: Date.UTC(2024, 0, 1) / 1000 });
+    expect((await runTask(hre, "backtest", { strategy: "hold" })).error).to.include("--history sample");
+  });
+
   it("only checks the data with --preflight", async () => {
     const { out, stdout, history } = await backtested({ preflight: true });
     expect(stdout).to.match(/Coverage: 100.00%[\s\S]*Warning \(unknown tokens\): USDC/);
