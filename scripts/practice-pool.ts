@@ -3,7 +3,7 @@
 import hre from "hardhat";
 import { DevelopmentChain, type Provider } from "../src/chain/development-chain.ts";
 import { UserError } from "../src/errors.ts";
-import { installPracticePool } from "../src/operator/practice-pool.ts";
+import { installPracticePool } from "../src/position/practice-pool.ts";
 import { withConnection } from "../tasks/connection.ts";
 
 try {

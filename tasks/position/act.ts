@@ -5,7 +5,7 @@ import { sendAndWait } from "../../src/chain/signer.ts";
 import { UserError } from "../../src/errors.ts";
 import { toJson } from "../../src/files/json.ts";
 import { operatorAbi } from "../../src/operator/abi.ts";
-import { type Desk, type Order, planOrder } from "../../src/operator/order.ts";
+import { type Desk, type Order, planOrder } from "../../src/position/order.ts";
 import {
   type Approval,
   missingApprovals,
@@ -13,8 +13,8 @@ import {
   outcomeOf,
   type PendingTerms,
   pendingTerms,
-} from "../../src/operator/order-calls.ts";
-import { type Request, requestSchema } from "../../src/operator/request.ts";
+} from "../../src/position/order-calls.ts";
+import { type Request, requestSchema } from "../../src/position/request.ts";
 import type { Outcome } from "../../src/protocols/uniswap-v3/transact.ts";
 import { termsAbi } from "../../src/terms/abi.ts";
 import { asFlag, validate } from "../../src/validate.ts";

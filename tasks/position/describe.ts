@@ -1,7 +1,7 @@
 import { pricesOfRange } from "../../src/math/prices.ts";
 import { formatUnits } from "../../src/math/units.ts";
-import type { Holding } from "../../src/operator/holdings.ts";
-import type { Desk, Order } from "../../src/operator/order.ts";
+import type { Holding } from "../../src/position/holdings.ts";
+import type { Desk, Order } from "../../src/position/order.ts";
 import type { UniswapEvent } from "../../src/protocols/uniswap-v3/events.ts";
 import { baseOf, bySymbol, quoteOf } from "../../src/protocols/uniswap-v3/pools.ts";
 import type { Outcome } from "../../src/protocols/uniswap-v3/transact.ts";

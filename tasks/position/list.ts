@@ -2,7 +2,7 @@ import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
 import { z } from "zod";
 import { addressSchema } from "../../src/deploy/address-schema.ts";
 import { toJson } from "../../src/files/json.ts";
-import { readHoldings } from "../../src/operator/holdings.ts";
+import { readHoldings } from "../../src/position/holdings.ts";
 import { withProgress } from "../../src/progress.ts";
 import { asFlag, validate } from "../../src/validate.ts";
 import type { Arguments } from "../command.ts";

@@ -3,7 +3,7 @@ import { formatUnits, hashMessage, maxUint128, maxUint256, parseEther, parseUnit
 import { ownArtifact } from "../../src/chain/artifacts.ts";
 import { deploymentFolder, recordAddress } from "../../src/deploy/addresses.ts";
 import { installOperator } from "../../src/operator/install.ts";
-import { installPracticePool } from "../../src/operator/practice-pool.ts";
+import { installPracticePool } from "../../src/position/practice-pool.ts";
 import { peripheryArtifact } from "../../src/protocols/uniswap-v3/install.ts";
 import { termsAbi } from "../../src/terms/abi.ts";
 import { runHardhat } from "../support/cli.ts";

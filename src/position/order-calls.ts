@@ -4,13 +4,13 @@ import { type OperatorAction, operatorCall } from "../calls/operator.ts";
 import { type Acceptance, hasAcceptedTerms, readTerms } from "../calls/terms.ts";
 import type { Call } from "../chain/call.ts";
 import { UserError } from "../errors.ts";
+import { NO_SWAP, operatorAbi, PAYOUT } from "../operator/abi.ts";
 import { balanceChanges, operatorEvents } from "../protocols/uniswap-v3/chain/decode.ts";
 import { addressOf } from "../protocols/uniswap-v3/chain/encode.ts";
 import { mostSpent } from "../protocols/uniswap-v3/reader.ts";
 import type { Outcome } from "../protocols/uniswap-v3/transact.ts";
 import { signableMessage } from "../terms/signable.ts";
 import { negateAmounts } from "../tokens.ts";
-import { NO_SWAP, operatorAbi, PAYOUT } from "./abi.ts";
 import { type Desk, deploymentOf, type Order } from "./order.ts";
 
 export interface Approval extends Call {
