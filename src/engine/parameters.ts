@@ -18,7 +18,7 @@ export const ACCURACY: Readonly<Record<Fidelity, string>> = {
     "the contracts would have paid it. How traders would have answered a large one is modelled.",
   inferred:
     "Every swap is real, and the pool's starting liquidity is worked out from them. A small position's fees follow " +
-    "from the recorded prices, and are typically right to one part in a million. The price impact of the strategy's " +
+    "from the recorded prices, so they are very nearly exact. The price impact of the strategy's " +
     "own swaps is less sure at prices where no recorded swap ended.",
   bars:
     "Prices are known only once a bar, so moves within one are lost and swaps are made up to fit. Treat fees, " +

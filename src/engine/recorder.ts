@@ -1,7 +1,15 @@
 import type { Trade } from "../ledger/trade.ts";
 import { type Booking, Books, type WalletChanges } from "../metrics/books.ts";
 import { CURVES, type Reading, type Recording, type StakeSpan, worse, worstOf } from "../metrics/recording.ts";
-import { debtsOf, keyOf, netAmount, type Statement, valueOfStatement } from "../metrics/statement.ts";
+import {
+  debtsOf,
+  keyOf,
+  netAmount,
+  type PositionStatement,
+  type Stake,
+  type Statement,
+  valueOfStatement,
+} from "../metrics/statement.ts";
 import type { Gauge, Moment } from "../protocols/protocol.ts";
 import type { Sight } from "../strategy/snapshot.ts";
 import type { Token } from "../tokens.ts";
@@ -128,7 +136,11 @@ export class Recorder {
   }
 
   #followStakes({ time, positions }: Statement): void {
-    const stakes = new Map(positions.flatMap((each) => (each.stake?.liquidity ? [[keyOf(each), each.stake]] : [])));
+    const staked = positions.filter(({ stake }) => stake?.liquidity);
+    const isKept = (each: PositionStatement) => this.#openSpans.get(keyOf(each))?.liquidity === each.stake?.liquidity;
+    if (staked.length === this.#openSpans.size && staked.every(isKept)) return;
+
+    const stakes = new Map(staked.map((each) => [keyOf(each), each.stake as Stake]));
     const isNewRange = [...stakes.keys()].some((key) => !this.#openSpans.has(key));
     for (const [key, span] of this.#openSpans) {
       if (stakes.get(key)?.liquidity === span.liquidity) continue;

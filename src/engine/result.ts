@@ -116,7 +116,8 @@ function runWarnings({ metrics, trades }: Outcome, executedAtEnd: number, skippe
         "traders and providers would have acted differently, so its fees are unsure. Use less capital or a wider range.",
     failed.length > 0 &&
       `${failed.length} of ${trades.length} trades failed. The first was ${failed[0]?.type}: ${failed[0]?.revertReason}.`,
-    Boolean(metrics.liquidations) && `Liquidations: ${metrics.liquidations}. They are among the trades.`,
+    Boolean(metrics.liquidations) &&
+      `The account was liquidated ${metrics.liquidations === 1 ? "once" : `${metrics.liquidations} times`}. The trades say when.`,
     executedAtEnd > 0 &&
       `Trades that were still waiting for their block at the end, and were executed then: ${executedAtEnd}.`,
     skippedDecisions > 0 &&

@@ -77,14 +77,20 @@ export class Books {
   moveTo(next: Statement): void {
     const last = this.#last;
     this.#moveWallet(next);
+    let known = 0;
     for (const position of next.positions) {
       const book = this.#positions.get(keyOf(position));
       // A position that comes or goes with no trade has been transferred.
       if (book === undefined) this.#deposit(position.holdings, next.prices);
-      else book.moveTo(position, last.prices, next.prices);
+      else {
+        book.moveTo(position, last.prices, next.prices);
+        known += 1;
+      }
     }
-    for (const gone of this.#closeGone(next)) this.#deposit(gone.last.holdings, last.prices, -1);
-    this.#openNew(next, "existing");
+    if (known < this.#positions.size) {
+      for (const gone of this.#closeGone(next)) this.#deposit(gone.last.holdings, last.prices, -1);
+    }
+    if (known < next.positions.length) this.#openNew(next, "existing");
     const staked = (stakedValue(last) + stakedValue(next)) / 2;
     this.totals.terms.add("stakedValueSeconds", staked * (next.time - last.time));
     this.#last = next;

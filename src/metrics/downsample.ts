@@ -9,17 +9,22 @@ export function rowsKeepingExtremes(length: number, columns: readonly Column[], 
   const kept = new Set([0, length - 1]);
   for (let bucket = 0; bucket < buckets; bucket++) {
     const [start, end] = [Math.floor((bucket * length) / buckets), Math.floor(((bucket + 1) * length) / buckets)];
-    for (const column of columns) {
-      let [lowest, highest, lowRow, highRow] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, start, start];
-      for (let row = start; row < end; row++) {
-        const value = column[row] ?? Number.NaN;
-        if (value < lowest) [lowest, lowRow] = [value, row];
-        if (value > highest) [highest, highRow] = [value, row];
-      }
-      kept.add(lowRow).add(highRow);
-    }
+    for (const column of columns) kept.add(extremeRow(column, start, end, -1)).add(extremeRow(column, start, end, 1));
   }
   return [...kept].sort((a, b) => a - b);
+}
+
+/** The row of the highest value for a `sign` of 1, and of the lowest for −1. */
+function extremeRow(column: Column, start: number, end: number, sign: number): number {
+  let best = Number.NEGATIVE_INFINITY;
+  let bestRow = start;
+  for (let row = start; row < end; row++) {
+    const value = sign * (column[row] ?? Number.NaN);
+    if (!(value > best)) continue;
+    best = value;
+    bestRow = row;
+  }
+  return bestRow;
 }
 
 /** A column at those rows, with null for what is no number, and only the digits that a chart can use. */

@@ -107,7 +107,9 @@ class Walker {
 
   /** The pool stands still until `time`. */
   #stay(time: number, stakes: readonly ActiveStake[]): void {
-    const [walk, seconds, tick] = [this.#walk, time - this.#time, this.#path.tick];
+    const walk = this.#walk;
+    const seconds = time - this.#time;
+    const { tick } = this.#path;
     this.#fills.markBefore(time, this.#price());
     this.#time = time;
     if (stakes.length > 0) walk.stakedSeconds += seconds;

@@ -30,10 +30,28 @@ function digitsOf(size: number, format: Format): string {
   const [shown, unit] = isPercent ? [size * 100, "%"] : [size, ""];
   if (shown >= 1e12) return `${shown.toExponential(2)}${unit}`;
   if (isPercent) return `${(shown < 0.1 && shown >= 1e-5 ? twoDigits : twoDecimals).format(shown)}%`;
+  // A health factor just under 1 must not read as 1.00.
+  if (format === "ratio" && shown >= 0.995 && shown < 1) return fourDigits.format(shown);
   if (format === "ratio" || shown >= 10 || shown < 1e-10) return twoDecimals.format(shown);
   if (shown < 1e-6) return shown.toExponential(1);
   const digits = fourDigits.format(shown);
   return /\.\d\d/.test(digits) ? digits : twoDecimals.format(shown);
+}
+
+/** For a column of values that are read together: amounts get the same decimals, enough for the largest. */
+export function columnFormatter(values: readonly number[], format: Format = "amount"): (value: number) => string {
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  if ((format !== "amount" && format !== "change") || !(largest >= 1e-8 && largest < 1e12)) {
+    return (value) => formatNumber(value, format);
+  }
+  const decimals = Math.max(2, 3 - Math.floor(Math.log10(largest)));
+  const signDisplay = format === "change" ? "exceptZero" : "negative";
+  const fixed = new Intl.NumberFormat("en-US", {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+    signDisplay,
+  });
+  return (value) => fixed.format(value).replace("-", "−");
 }
 
 /** `1 trade`, `2,000 trades`. */

@@ -52,7 +52,7 @@ export function verdictOf({ engine, proof, modelledOnly = [] }: AnyResult): Verd
   return {
     tone: "neutral",
     title: "Not proved.",
-    text: `It ran on ${where} alone. --engine both checks one against the other.${outside}`,
+    text: `It ran on ${where} alone. --engine both checks the model against the real contracts.${outside}`,
   };
 }
 
@@ -62,7 +62,11 @@ export function dustOf({ metrics }: Pick<Performance, "metrics">): number {
 }
 
 /** Signed, so that they sum to net PnL. The rarer terms are left out where they are 0. */
-export function attributionRows({ attribution, metrics }: Performance): { label: string; value: number }[] {
+export function attributionRows({
+  attribution,
+  metrics,
+  gas: usage,
+}: Performance & Partial<Pick<RunResult, "gas">>): { label: string; value: number }[] {
   const { holding, fees, carry, idleInterest, impermanentLoss, swapFees, slippage, mev, liquidations, gas } =
     attribution;
   const ofCapital = (metrics.netPnl ?? 0) - (metrics.pnlVsHold ?? 0);
@@ -80,7 +84,7 @@ export function attributionRows({ attribution, metrics }: Performance): { label:
     ...row("Slippage", -slippage),
     ...rare("MEV", -mev),
     ...rare("Liquidations", -liquidations),
-    ...row("Gas", -gas),
+    ...row(usage?.unpriced ? `Gas (${gas === 0 ? "" : "partly "}unpriced)` : "Gas", -gas),
   ];
 }
 

@@ -1,7 +1,7 @@
 // A result on one screen of a terminal.
 import type { Preflight } from "../engine/preflight.ts";
 import { METRICS, type MetricName } from "../metrics/catalogue.ts";
-import { formatNumber } from "./format.ts";
+import { columnFormatter, formatNumber } from "./format.ts";
 import {
   type AnyResult,
   attributionRows,
@@ -51,8 +51,12 @@ export function preflightSummary({ quality, findings }: Preflight, period: { fro
 }
 
 function attributionLines(result: AnyResult): string[] {
-  const rows = [...attributionRows(result), { label: "Net PnL", value: result.metrics.netPnl }];
-  return textTable(rows.map(({ label, value }) => [label, formatNumber(value, "change")]));
+  const rows = [...attributionRows(result), { label: "Net PnL", value: result.metrics.netPnl ?? 0 }];
+  const written = columnFormatter(
+    rows.map(({ value }) => value),
+    "change",
+  );
+  return textTable(rows.map(({ label, value }) => [label, written(value)]));
 }
 
 function metricLines(result: AnyResult): string[] {

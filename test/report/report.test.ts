@@ -112,6 +112,7 @@ describe("the terminal's summary", () => {
       [0.0512, "percentChange", "+5.12%"],
       [-0.00005, "percent", "−0.005%"],
       [1e30, "percent", "1.00e+32%"],
+      [0.9986, "ratio", "0.9986"],
       [null, "ratio", "n/a"],
     ];
     for (const [value, format, text] of cases) expect(formatNumber(value, format)).to.equal(text);
