@@ -33,7 +33,9 @@ export async function identifyPool(inputs: readonly Input[], flags: PoolFlags): 
   // A file with a column of pools may hold ours further down. One that is of a single pool cannot.
   const stray = hints.find(({ input, facts }) => isOther(facts) && (!input.fields.pool || !stated.address));
   if (stray !== undefined) {
-    const advice = stray.input.fields.pool ? "Pick one pool with --pool" : "Import one pool at a time";
+    const advice = stray.input.fields.pool
+      ? "Pick one pool with --pool"
+      : "Check --pool, and import one pool at a time";
     throw new UserError(`${stray.input.path} is of pool ${stray.facts.address}, not ${address}. ${advice}.`);
   }
   // Of several histories, only the earliest has the start of the whole.

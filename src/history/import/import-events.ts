@@ -84,6 +84,8 @@ function notesOn({ path, fields, sample }: Input): string[] {
     fields.block === undefined && `${path} has no blocks, so they were numbered by the chain's usual block time.`,
     fields.logIndex === undefined &&
       `${path} has no log indexes, so the rows of a block were kept in the file's order.`,
+    Boolean(fields.sqrtPriceX96 && fields.amount0 && !fields.liquidity) &&
+      `${path} has no liquidity column, so its swaps replay only from an initialize event or a pool file's start.`,
     hasWholeTokens(fields, sample) && `${path} has amounts in whole tokens, which were turned into smallest units.`,
   ].filter((note) => note !== false);
 }

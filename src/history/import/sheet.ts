@@ -41,6 +41,9 @@ export async function firstRows(sheet: Sheet, count: number): Promise<Row[]> {
 /** These columns are most of a Parquet file, and play no part in a history. */
 const BULKY_COLUMN = /hash$|^(recipient|fromaddress|toaddress|gasused|l1fee)$/;
 
+/** A row group can hold a million rows, which as objects would take over a gigabyte. */
+const PARQUET_BATCH_ROWS = 65_536;
+
 async function parquetSheet(path: string, expectedNames: readonly string[]): Promise<Sheet> {
   const [parquet, codecs] = await Promise.all([import("hyparquet"), import("hyparquet-compressors")]);
   // Node has had its own zstd since 22.15, and it is several times as fast.
@@ -56,13 +59,12 @@ async function parquetSheet(path: string, expectedNames: readonly string[]): Pro
   const conventions = new Conventions(path, ",", () => [], "row");
 
   async function* batches(onBytes?: OnBytes): AsyncGenerator<Iterable<Row>, void> {
-    let rowStart = 0;
-    for (const group of metadata.row_groups) {
-      const rowEnd = rowStart + Number(group.num_rows);
+    const total = Number(metadata.num_rows);
+    for (let rowStart = 0; rowStart < total; rowStart += PARQUET_BATCH_ROWS) {
+      const rowEnd = Math.min(total, rowStart + PARQUET_BATCH_ROWS);
       const reading = parquet.parquetReadObjects({ file, metadata, compressors, columns, rowStart, rowEnd });
       yield rowsOf(await reading.catch(damaged), names, conventions, rowStart);
-      onBytes?.((fileSize(path) * (rowEnd - rowStart)) / Number(metadata.num_rows));
-      rowStart = rowEnd;
+      onBytes?.((fileSize(path) * (rowEnd - rowStart)) / total);
     }
   }
   return { header: new Columns(path, names), unit: "row", batches };

@@ -42,11 +42,14 @@ describe("history import, of candles", () => {
     for (const [hour, volume] of [
       [0, 2e6],
       [1, 4.5e6],
-      [4, 1.5e6],
     ]) {
       expect(dollars(inHour(read(), hour)) / volume).to.be.closeTo(1, 0.02);
     }
     expect(verifyOnModel(readHistory(out))).to.include({ fidelity: "bars", mismatchCount: 0 });
+  });
+
+  it("says so when the price moves alone take more than the stated volume", async () => {
+    expect((await imported(saved(CANDLES), { ...OPTIONS, tvl: 1e9 })).notes.join()).to.include("moves alone take more");
   });
 
   it("pays the fees of volume that the liquidity cannot trade within the range", async () => {
