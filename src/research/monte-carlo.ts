@@ -89,7 +89,7 @@ export async function monteCarlo(options: MonteCarloOptions, presenter: Presente
       table.record(path, outcome);
       if (outcome.ok) {
         sample.add(outcome.value.curve, outcome.value.metrics.maxDrawdown ?? 0);
-        warnings.add(...outcome.value.warnings);
+        warnings.addFromRun(`Path ${path}`, outcome.value.warnings);
       } else failures.add(outcome.error);
     }
     warnings.addFailures(failures, count, "and are left out, which may understate the risk");

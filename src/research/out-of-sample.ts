@@ -2,7 +2,7 @@
 import type { Metrics } from "../metrics/catalogue.ts";
 import type { Curve } from "./curve.ts";
 import { checkSize, type Params } from "./parameter-space.ts";
-import type { Period } from "./periods.ts";
+import { formatPeriod, type Period } from "./periods.ts";
 import { type Search, settingsWith } from "./search.ts";
 import { type RunTrials, runAll, type Study } from "./study.ts";
 import { Failures, type Warnings } from "./warnings.ts";
@@ -65,14 +65,14 @@ export async function testChoices(
       : { settings: settingsWith(settings, search.at(candidate), period), curve: "whole" as const },
   );
   const outcomes = await runAll(run, trials);
-  return choices.map(({ candidate }) => {
+  return choices.map(({ period, candidate }) => {
     const outcome = candidate === undefined ? undefined : outcomes.shift();
     if (candidate === undefined || outcome === undefined) {
       return { params: null, error: `No parameters have a ${search.objective.metric} to be chosen by.` };
     }
     const params = search.at(candidate);
     if (!outcome.ok) return { params, error: outcome.error };
-    warnings.add(...outcome.value.warnings);
+    warnings.addFromRun(formatPeriod(period), outcome.value.warnings);
     return { params, metrics: outcome.value.metrics, curve: outcome.value.curve };
   });
 }

@@ -1,7 +1,7 @@
 // How a study cuts up its data's time.
 import type { Schedule } from "../engine/loop.ts";
 import { UserError } from "../errors.ts";
-import { formatDuration, formatTime } from "../time.ts";
+import { DAY, formatDuration, formatTime } from "../time.ts";
 
 /** In Unix seconds. A run over it starts from the market as it stood at `from`, and replays up to `to`. */
 export interface Period {
@@ -76,10 +76,13 @@ export function overlap(a: Period, b: Period): Period | undefined {
 }
 
 export function formatPeriod({ from, to }: Period): string {
-  return `${formatMoment(from)} to ${formatMoment(to)}`;
+  const withClock = from % DAY !== 0 || to % DAY !== 0;
+  return `${formatMoment(from, withClock)} to ${formatMoment(to, withClock)}`;
 }
 
 /** In UTC, and no more exact than it need be: `2024-01-05`, `2024-01-05 14:30`. */
-export function formatMoment(time: number): string {
-  return formatTime(time).slice(0, 16).replace("T", " ").replace(" 00:00", "");
+export function formatMoment(time: number, withClock = time % DAY !== 0): string {
+  return formatTime(time)
+    .slice(0, withClock ? 16 : 10)
+    .replace("T", " ");
 }

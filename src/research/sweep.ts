@@ -107,7 +107,7 @@ async function winnerAt(
   const params = search.at(index);
   const [outcome] = await runAll(run, [{ settings: settingsWith(study.settings, params), curve: "whole" }]);
   if (!outcome?.ok) throw new UserError(`The best run failed when it was repeated: ${outcome?.error}`);
-  warnings.add(...outcome.value.warnings);
+  warnings.addFromRun("The best run", outcome.value.warnings);
   return { index, params, metrics: outcome.value.metrics, equity: outcome.value.curve };
 }
 

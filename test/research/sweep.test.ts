@@ -118,7 +118,7 @@ describe("sweep", () => {
     const { runs, best } = readJson(out, "sweep.json");
     expect(code).to.equal(0);
     expect(stderr).to.include("Resuming: 2 finished runs");
-    expect(stdout).to.match(new RegExp(`Best parameters +width ${best.params.width}`));
+    expect(stdout).to.match(new RegExp(`Best width +${best.params.width}`));
     expect(runs.map(({ metrics }) => metrics)).to.deep.equal(singles);
     // The winner is run once more, for its equity curve.
     expect(readFileSync(log, "utf8")).to.equal(`0.1 0.01 ${best.params.width} `);

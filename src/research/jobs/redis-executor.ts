@@ -5,9 +5,9 @@ import { deserialize } from "node:v8";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { messageOf, UserError } from "../../errors.ts";
+import { packageVersion } from "../../package-root.ts";
 import type { Executor, LoadPart, Parcel } from "./job.ts";
 import { connectRedis, keys, PREFIX, PULSE_SECONDS, QUEUE, type QueuedJob, type Reply } from "./redis.ts";
-import { version } from "./version.ts";
 
 interface Job extends PromiseWithResolvers<Uint8Array> {
   readonly data: QueuedJob;
@@ -120,7 +120,7 @@ export class RedisExecutor implements Executor {
     // Some hosts do not let clients list each other.
     const hasWorkers = (await this.#queue.getWorkersCount().catch(() => 1)) > 0;
     if (this.#hasWorkers && !hasWorkers) {
-      this.#onNotice?.(`Waiting for a worker. Start "hardhat worker --redis URL" with Tickproof ${version}.`);
+      this.#onNotice?.(`Waiting for a worker. Start "hardhat worker --redis URL" with Tickproof ${packageVersion()}.`);
     }
     this.#hasWorkers = hasWorkers;
   }

@@ -1,11 +1,12 @@
 // What a study and its workers agree on in Redis. Nothing there has to survive: a study puts back whatever is lost.
 import { Redis } from "ioredis";
 import { messageOf, UserError } from "../../errors.ts";
+import { packageVersion } from "../../package-root.ts";
 import type { Parcel } from "./job.ts";
-import { version } from "./version.ts";
 
 export const PREFIX = "tickproof";
-export const QUEUE = `jobs-${version}`;
+/** Two versions of Tickproof may give a job two outcomes, so they share no workers. */
+export const QUEUE = `jobs-${packageVersion()}`;
 
 export const keys = {
   /** A part of a shared value. */

@@ -1,11 +1,11 @@
 import { availableParallelism } from "node:os";
 import { deserialize, serialize } from "node:v8";
+import { packageVersion } from "../../package-root.ts";
 import type { OnProgress } from "../../progress.ts";
 import type { Executor, JobKind, Limits, Outcome } from "./job.ts";
 import { Journal } from "./journal.ts";
 import { LocalPool } from "./local-pool.ts";
 import { fingerprint, packValue } from "./shared-value.ts";
-import { version } from "./version.ts";
 
 export interface RunnerOptions {
   /** Threads on this machine. The default is one for each core. */
@@ -74,7 +74,7 @@ async function* runBatch<Shared, Input, Output>(
 ): AsyncGenerator<Outcome<Output>> {
   const kind = batch.kind.name;
   const { hashes: shared, parts } = packValue(batch.shared);
-  const batchKey = fingerprint([version, kind, batch.shared]);
+  const batchKey = fingerprint([packageVersion(), kind, batch.shared]);
   let done = 0;
 
   async function start(index: number): Promise<Outcome<Output>> {

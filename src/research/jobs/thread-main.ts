@@ -1,4 +1,5 @@
 // The program of a worker thread: one job at a time, and the last batch's preparation kept for the next.
+import { enableCompileCache, flushCompileCache } from "node:module";
 import { deserialize, serialize } from "node:v8";
 import { type MessagePort, parentPort } from "node:worker_threads";
 import { messageOf } from "../../errors.ts";
@@ -17,7 +18,7 @@ const port = parentPort as MessagePort;
 let prepared: Promise<Work<unknown, unknown>>;
 
 port.on("message", async ({ batch, input }: ToThread) => {
-  if (batch !== undefined) prepared = loadJobKind(batch.kind).then((kind) => kind.prepare(unpackValue(batch.parts)));
+  if (batch !== undefined) prepared = prepare(batch);
   try {
     const work = await prepared;
     port.postMessage("started" satisfies FromThread);
@@ -26,6 +27,14 @@ port.on("message", async ({ batch, input }: ToThread) => {
     reply({ ok: false, cause: "threw", error: messageOf(error) });
   }
 });
+
+async function prepare({ kind, parts }: NonNullable<ToThread["batch"]>): Promise<Work<unknown, unknown>> {
+  // Loading the engine is most of a small study's time, and Node's cache of compiled modules halves it.
+  enableCompileCache();
+  const loaded = await loadJobKind(kind);
+  flushCompileCache();
+  return loaded.prepare(unpackValue(parts));
+}
 
 function reply(outcome: Outcome<unknown>): void {
   port.postMessage(serialize(outcome) satisfies FromThread);

@@ -30,9 +30,9 @@ export interface Shock extends Period {
   readonly gas: number;
 }
 
+/** The recorded market from the run's `from` to its `to`, which must both be set. */
 export interface Shocked {
   readonly type: "shock";
-  readonly period: Period;
   /** Left out for the run that a shocked one is compared with. */
   readonly shock?: Shock | undefined;
 }
@@ -58,7 +58,7 @@ export function inputsIn(market: Market, settings: Settings, inputs: Inputs): In
     case "shock": {
       const { shock } = market;
       const gasFactor = (time: number) => (shock && shock.from <= time && time < shock.to ? shock.gas : 1);
-      return { ...restitch(inputs, shockStretches(market)), gasFactor };
+      return { ...restitch(inputs, shockStretches(settings as Period, shock)), gasFactor };
     }
   }
 }
@@ -89,7 +89,7 @@ function bootstrapStretches({ source, horizon, block, seed, path }: Bootstrapped
   });
 }
 
-function shockStretches({ period, shock }: Shocked): Stretch[] {
+function shockStretches(period: Period, shock: Shock | undefined): Stretch[] {
   const asRecorded = (from: number, to: number): Stretch => ({ from, to, at: from, prices: {}, liquidity: 1 });
   if (shock === undefined) return [asRecorded(period.from, period.to)];
   const { from, to, prices, liquidity } = shock;

@@ -7,7 +7,7 @@ import type { CrossValidationResult, Fold } from "../cross-validate.ts";
 import { formatPeriod } from "../periods.ts";
 import { ranking } from "../search.ts";
 import { jsonWithList, paramColumns, runsCsv } from "./files.ts";
-import { metricColumn, metricFigure, metricPhrase, paramCells, paramPhrase } from "./parts.ts";
+import { metricColumn, metricFigure, metricPhrase, paramCells, paramFigures, paramPhrase } from "./parts.ts";
 import { type Summary, type SummaryTable, summaryPage } from "./summary.ts";
 
 const MOST_CANDIDATES_SHOWN = 25;
@@ -40,7 +40,7 @@ export function crossValidationSummary(result: CrossValidationResult): Summary {
     figures: [
       { ...metricFigure(metric, result.testScore, "Mean score, held out"), note: spread },
       ...(isSearch ? [metricFigure(metric, result.trainScore, "Mean score, where chosen")] : []),
-      ...(isSearch && best ? [{ label: "Best over all folds", value: paramPhrase(varied, best.params) }] : []),
+      ...(isSearch && best ? paramFigures(varied, best.params, "over all folds") : []),
     ],
     verdicts: isSearch ? rankVerdict(result) : [],
     tables: [foldTable(result)],
@@ -58,11 +58,7 @@ function rankVerdict({ folds, candidates }: CrossValidationResult): Verdict[] {
   const text =
     `The parameters chosen on the other folds came in the better half of the candidates in ${held} of ` +
     `${counted(ranks.length, "fold")}. A blind choice would do so in half of them.`;
-  return [
-    held > ranks.length / 2
-      ? { tone: "neutral", title: "The choice mostly holds.", text }
-      : { tone: "warning", title: "The choice does not hold.", text },
-  ];
+  return [{ tone: held > ranks.length / 2 ? "neutral" : "warning", title: "Does the choice hold?", text }];
 }
 
 function foldTable({ folds, varied, objective, candidates }: CrossValidationResult): SummaryTable {

@@ -52,7 +52,7 @@ export function heatMap(grid: HeatGrid, { metric, best }: Objective, runs: numbe
   return heatmap({
     ...grid,
     title: `${METRICS[metric].label} by parameter`,
-    note: `${isFolded ? `Each cell has the ${best} ${metricPhrase(metric)} of its runs. ` : ""}Trust a broad plateau more than a lone peak.`,
+    note: `${isFolded ? `Each cell has the ${best} ${metricPhrase(metric)} of its runs. ` : ""}Green is the better end of this sweep, and red the worse. Trust a broad plateau more than a lone peak.`,
     format: METRICS[metric].format,
     better: best === "highest" ? "higher" : "lower",
   });

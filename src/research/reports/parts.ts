@@ -41,6 +41,10 @@ export function paramCells(names: readonly string[], params: Params | null): Cel
   });
 }
 
+export function paramFigures(names: readonly string[], params: Params, note?: string): Figure[] {
+  return names.map((name) => ({ label: `Best ${name}`, value: paramText(params[name]), note }));
+}
+
 /** `width 0.05, mode fast`. */
 export function paramPhrase(names: readonly string[], params: Params): string {
   return names.map((name) => `${name} ${paramText(params[name])}`).join(", ");

@@ -32,7 +32,7 @@ export function stressFiles(result: StressResult): Record<string, Content> {
       ["comparedWith", ({ comparedWith }) => comparedWith],
       ["timeToRecover", ({ drawdown }) => drawdown?.timeToRecover],
     ]),
-    "report.html": summaryPage(stressSummary(result), charts(result)),
+    "report.html": summaryPage(stressSummary(result), drawdownChart(result), columns(scenarioCharts(result))),
   };
 }
 
@@ -117,20 +117,25 @@ function scenarioTable(title: string, label: string, scenarios: readonly Scenari
   };
 }
 
-function charts({ scenarios }: StressResult): Html[] {
+function drawdownChart({ scenarios }: StressResult): Html {
   const survived = scenarios.filter(({ error }) => error === undefined);
   const bars = survived.map((scenario) => ({
     label: titleOf(scenario),
     value: scenario.drawdown?.depth ?? 0,
     tone: isTrial(scenario) ? ("bad" as const) : ("neutral" as const),
   }));
-  const each = survived.filter(isTrial).map((trial) =>
-    scenarioChart(
-      trial,
-      scenarios.find(({ name }) => name === trial.comparedWith),
-    ),
-  );
-  return [barChart({ title: "Deepest drawdown", bars, format: "percent" }), columns(each)];
+  return barChart({ title: "Deepest drawdown", bars, format: "percent" });
+}
+
+function scenarioCharts({ scenarios }: StressResult): Html[] {
+  return scenarios
+    .filter((scenario) => isTrial(scenario) && scenario.error === undefined)
+    .map((trial) =>
+      scenarioChart(
+        trial,
+        scenarios.find(({ name }) => name === trial.comparedWith),
+      ),
+    );
 }
 
 function scenarioChart(scenario: ScenarioResult, reference: ScenarioResult | undefined): Html {
@@ -138,13 +143,13 @@ function scenarioChart(scenario: ScenarioResult, reference: ScenarioResult | und
   const returns = (curve: Curve, key: "value" | "hold") =>
     curve.map((point) => point[key] / (curve[0]?.hold ?? NaN) - 1);
   const lines: Line[] = [
-    { label: "Strategy", values: returns(equity, "value") },
+    { label: "Strategy", values: returns(equity, "value"), colour: 0 },
     { label: "Holding", values: returns(equity, "hold"), colour: "neutral", style: "dashed" },
   ];
   if (reference?.equity !== undefined) {
     const times = equity.map(({ time }) => time - scenario.from + reference.from);
     const label = reference.kind === "calm" ? "Strategy when calm" : "Strategy with no shock";
-    lines.push({ label, values: returns(curveAt(reference.equity, times), "value"), colour: "good" });
+    lines.unshift({ label, values: returns(curveAt(reference.equity, times), "value"), colour: "good" });
   }
   return lineChart({
     title: titleOf(scenario),

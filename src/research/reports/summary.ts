@@ -4,6 +4,7 @@ import { poolName, type Verdict } from "../../report/headlines.ts";
 import {
   type Cell,
   type Content,
+  columns,
   type Figure,
   figures,
   formatNumber,
@@ -38,7 +39,10 @@ export interface Summary {
 
 const MOST_TERMINAL_ROWS = 15;
 
-export function summaryPage(summary: Summary, charts: Content): string {
+/** `charts` come before the tables, and `details` after them. */
+export function summaryPage(summary: Summary, charts: Content, details?: Content): string {
+  const tables = summary.tables.filter(({ rows }) => rows.length > 0);
+  const isNarrow = (each: SummaryTable) => each.columns.length <= 3;
   const { kind, header, verdicts, failure } = summary;
   return page({
     kind,
@@ -49,7 +53,9 @@ export function summaryPage(summary: Summary, charts: Content): string {
       summary.figures.length > 0 && figures(summary.figures),
       verdicts.map(({ tone, title, text }) => notice(tone, title, text)),
       charts,
-      summary.tables.filter(({ rows }) => rows.length > 0).map((each) => table(each)),
+      tables.filter((each) => !isNarrow(each)).map(table),
+      tables.some(isNarrow) && columns(tables.filter(isNarrow).map(table)),
+      details,
       notice("warning", "Warnings", header.warnings),
     ],
   });

@@ -13,6 +13,7 @@ import {
   metricFigure,
   metricPhrase,
   paramCells,
+  paramFigures,
   paramPhrase,
 } from "./parts.ts";
 import { type Summary, type SummaryTable, summaryPage } from "./summary.ts";
@@ -54,7 +55,7 @@ export function sweepSummary(result: SweepResult): Summary {
 function headlines({ varied, objective, selection }: SweepResult, { params, metrics }: Winner): Figure[] {
   const names = new Set<MetricName>([objective.metric, "totalReturn", "returnVsHold", "maxDrawdown"]);
   return [
-    { label: "Best parameters", value: paramPhrase(varied, params) },
+    ...paramFigures(varied, params),
     ...Array.from(names, (name) => metricFigure(name, metrics[name])),
     {
       label: "Deflated Sharpe ratio",
@@ -80,8 +81,8 @@ function selectionVerdict({
   const [alone, deflated] = [probabilisticSharpe, deflatedSharpe].map((odds) => formatNumber(odds, "percent"));
   const text =
     `The best run's annualised Sharpe ratio is ${own}, and the luckiest of ${counted(trials, "run")} with no skill ` +
-    `would be expected to reach ${luck}. The odds of a real edge are ${alone} for one run alone, and ${deflated} ` +
-    "after allowing for the search.";
+    `would be expected to reach ${luck}. Its true ratio is above 0 with a probability of ${alone}, and above ` +
+    `that of the luckiest with a probability of ${deflated}.`;
   return deflatedSharpe >= CONVINCING
     ? { tone: "good", title: "More than selection.", text }
     : { tone: "warning", title: "This may be luck.", text };

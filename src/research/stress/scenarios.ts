@@ -73,17 +73,16 @@ function shockScenarios(settings: ShockSettings, at: number, scope: Scope): Scen
     throw new UserError(`--shocks: ${symbol} is the quote, whose price is 1. Shock another token, or change --quote.`);
   }
   const period = overlap({ from: at - SHOCK_REACH, to: at + SHOCK_REACH }, scope) as Period;
-  // Trades that are still waiting at the end are made then, so a shock with no stated length outlasts the run.
-  const lasting = { from: at, to: at + (settings.for ?? 2 * SHOCK_REACH) };
+  const lasting = { from: at, to: at + (settings.for ?? Infinity) };
   const shock = { ...lasting, prices: { [symbol]: 1 + price }, liquidity: 1 + liquidity, gas };
   return beside(
     {
       name: settings.name ?? nameOf(settings, symbol),
       kind: "shock",
       ...period,
-      market: { type: "shock", period, shock },
+      market: { type: "shock", shock },
     },
-    { name: `unshocked ${formatPeriod(period)}`, kind: "unshocked", ...period, market: { type: "shock", period } },
+    { name: `unshocked ${formatPeriod(period)}`, kind: "unshocked", ...period, market: { type: "shock" } },
   );
 }
 

@@ -60,47 +60,54 @@ export async function stress(options: StressOptions, presenter: Presenter = {}):
   const { scope, warnings, header } = survey(study);
   const plan = planStress(scope, request.own);
 
-  // A recorded scenario is run twice: as it is, for its metrics, and on past its end, to see when it recovers.
   const trialOf = ({ from, market }: Scenario, to: number): Trial => ({
     settings: { ...settings, from, to },
     market,
     curve: "whole",
   });
-  const followed = plan.scenarios.filter(({ market, to }) => market === undefined && to < scope.to);
-  const trials = [
-    ...plan.scenarios.map((scenario) => trialOf(scenario, scenario.to)),
-    ...followed.map((scenario) => trialOf(scenario, Math.min(scope.to, scenario.to + request.own.recovery))),
-  ];
 
   async function work(run: RunTrials): Promise<StressResult> {
-    const failures = new Failures();
     warnings.add(...plan.warnings);
-    const outcomes = await runAll(run, trials);
-    for (const outcome of outcomes) if (!outcome.ok) failures.add(outcome.error);
-    warnings.addFailures(failures, trials.length, "so a scenario lacks its figures or its recovery");
-    const sequels = outcomes.slice(plan.scenarios.length);
-
-    const scenarios = plan.scenarios.map((scenario, index): ScenarioResult => {
-      const { market, ...described } = scenario;
-      const [outcome, at] = [outcomes[index] as Outcome<TrialResult>, market?.shock?.from];
-      if (!outcome.ok) return { ...described, at, error: outcome.error };
-      const { metrics, curve, warnings: cautions } = outcome.value;
-      const sequel = sequels[followed.indexOf(scenario)];
-      warnings.add(...cautions);
-      return {
-        ...described,
-        at,
-        metrics,
-        drawdown: setbackIn(curve, sequel?.ok ? sequel.value.curve : []),
-        equity: curve,
-      };
+    const outcomes = await runAll(
+      run,
+      plan.scenarios.map((scenario) => trialOf(scenario, scenario.to)),
+    );
+    // A scenario that ends under water is run again, on past its end, to see when it comes back.
+    const followed = plan.scenarios.filter(({ to }, index) => {
+      const outcome = outcomes[index];
+      return to < scope.to && outcome?.ok && setbackIn(outcome.value.curve).timeToRecover === null;
     });
+    const sequels = await runAll(
+      run,
+      followed.map((scenario) => trialOf(scenario, Math.min(scope.to, scenario.to + request.own.recovery))),
+    );
+
+    const failures = new Failures();
+    for (const outcome of [...outcomes, ...sequels]) if (!outcome.ok) failures.add(outcome.error);
+    warnings.addFailures(failures, outcomes.length + sequels.length, "so a scenario lacks its figures or its recovery");
+    const scenarios = plan.scenarios.map((scenario, index) => {
+      const outcome = outcomes[index] as Outcome<TrialResult>;
+      if (outcome.ok) warnings.addFromRun(scenario.name, outcome.value.warnings);
+      return resultOf(scenario, outcome, sequels[followed.indexOf(scenario)]);
+    });
+    warnings.add(...scenarios.flatMap((scenario) => unfelt(scenario, scenarios)));
     return { ...header(), notCovered: plan.notCovered, scenarios };
   }
-  return conduct(study, trials.length, work, stressFiles);
+  return conduct(study, 2 * plan.scenarios.length, work, stressFiles);
 }
 
-function setbackIn(curve: Curve, sequel: Curve): Setback {
+function resultOf(
+  { market, ...scenario }: Scenario,
+  outcome: Outcome<TrialResult>,
+  sequel: Outcome<TrialResult> | undefined,
+): ScenarioResult {
+  const described = { ...scenario, at: market?.shock?.from };
+  if (!outcome.ok) return { ...described, error: outcome.error };
+  const { metrics, curve } = outcome.value;
+  return { ...described, metrics, drawdown: setbackIn(curve, sequel?.ok ? sequel.value.curve : []), equity: curve };
+}
+
+function setbackIn(curve: Curve, sequel: Curve = []): Setback {
   const drawdown = deepestDrawdown(curve);
   const { depth, peakAt, troughAt } = drawdown;
   const recoveredAt = recoveryFrom(drawdown, curve) ?? recoveryFrom(drawdown, sequel);
@@ -112,4 +119,13 @@ function setbackIn(curve: Curve, sequel: Curve): Setback {
     timeToRecover: recoveredAt === undefined ? null : recoveredAt - troughAt,
     watchedUntil,
   };
+}
+
+/** A shock that changes nothing has not shown the strategy to be safe from it. */
+function unfelt({ name, kind, metrics, comparedWith }: ScenarioResult, all: readonly ScenarioResult[]): string[] {
+  const without = all.find((other) => other.name === comparedWith)?.metrics;
+  if (kind !== "shock" || metrics === undefined || metrics.endValue !== without?.endValue) return [];
+  return [
+    `${name} changed nothing: the strategy made no trade, and held nothing, that it bears on. Try it with another shock.`,
+  ];
 }

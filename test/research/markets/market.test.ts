@@ -63,7 +63,7 @@ describeWithData("markets made from a real day", () => {
   });
 
   it("pays a strategy what the recorded pool did, when nothing is changed", async () => {
-    const acted = inputsIn({ type: "shock", period: source }, settings, inputs);
+    const acted = inputsIn({ type: "shock" }, { ...settings, ...source }, inputs);
     expect(acted.histories[0].quality.exactSwaps).to.equal(acted.histories[0].quality.swaps);
     // A small position that often moves, and a still one with 3.5% of the pool.
     for (const [width, usdc, trades] of [
@@ -100,7 +100,7 @@ describe("markets with a pool and a price series", () => {
 
   it("lays a shock over both, for as long as it lasts", () => {
     const shock = { from: START + DAY, to: START + 2 * DAY, prices: { WETH: 0.7 }, liquidity: 0.1, gas: 20 };
-    const { histories, series, gasFactor } = inputsIn({ type: "shock", period, shock }, settings, inputs);
+    const { histories, series, gasFactor } = inputsIn({ type: "shock", shock }, { ...settings, ...period }, inputs);
     const [[made], [recorded]] = [histories, inputs.histories];
     for (const [days, price, liquidity, gas] of [
       [0.5, 1, 1, 1],
