@@ -96,7 +96,8 @@ function model(terms: VaultTerms, { quote, time: opened }: RunStart): Protocol<V
     positions(user): Position[] {
       const [saver, { worth }] = [savers.get(user), claimOf(user)];
       if (saver === undefined) return [];
-      return [{ protocol: ID, id: "savings", holdings: { [quote]: worth }, income: { [quote]: worth - saver.paidIn } }];
+      const income = { [quote]: worth - saver.paidIn };
+      return [{ protocol: ID, id: "savings", holdings: { [quote]: worth }, income, flows: { interestEarned: income } }];
     },
   };
 }

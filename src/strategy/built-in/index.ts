@@ -1,11 +1,11 @@
 import type { Strategy } from "../define.ts";
 import aaveHedged from "./aave-hedged.ts";
+import constantMix from "./constant-mix.ts";
 import feeTierArbitrage from "./fee-tier-arbitrage.ts";
 import fixedRange from "./fixed-range.ts";
 import hold from "./hold.ts";
 import lendingLoop from "./lending-loop.ts";
 import perpetualHedged from "./perpetual-hedged.ts";
-import portfolio from "./portfolio.ts";
 import recentre from "./recentre.ts";
 
 /** By the name that `--strategy` takes. */
@@ -17,5 +17,5 @@ export const BUILT_IN_STRATEGIES: Readonly<Record<string, Strategy>> = {
   "perpetual-hedged": perpetualHedged,
   "lending-loop": lendingLoop,
   "fee-tier-arbitrage": feeTierArbitrage,
-  portfolio,
+  "constant-mix": constantMix,
 };

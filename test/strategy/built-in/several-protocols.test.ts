@@ -116,10 +116,10 @@ describe("fee-tier-arbitrage", () => {
   });
 });
 
-describe("portfolio", () => {
+describe("constant-mix", () => {
   it("trades back to its weight only outside its band, and so gains from a round trip", async () => {
     const prices = wethPrices(2000, 2040, 4000, 2000, 2000);
-    const result = await backtest({ prices, lending, strategy: "portfolio", ...spot });
+    const result = await backtest({ prices, lending, strategy: "constant-mix", ...spot });
     expect(result.trades.map(({ executedAt }) => (executedAt - START) / 600)).to.deep.equal([0, 2, 3]);
     expect(result.equity.at(-1).value).to.be.closeTo(10_000 * 1.5 * 0.75, 0.01);
   });
@@ -134,5 +134,6 @@ describe("the savings-vault example", () => {
       "savings-vault redeem",
     ]);
     expect(Number(result.balances.USDC) / 1e6).to.be.closeTo(10_000 * (1 + 0.08 / 730) * (1 - 0.00001), 1e-5);
+    expect(result.metrics.interestEarned).to.be.closeTo((10_000 * 0.08) / 730, 1e-5);
   });
 });

@@ -11,7 +11,8 @@ export default defineStrategy({
   decide({ params, prices, quote, tokens, wallet }) {
     const token = params.token || (tokens.find(({ symbol }) => symbol !== quote)?.symbol ?? quote);
     const price = prices[token];
-    if (price === undefined || token === quote) throw new UserError(`portfolio has no price for ${token} in ${quote}.`);
+    if (price === undefined || token === quote)
+      throw new UserError(`constant-mix has no price for ${token} in ${quote}.`);
     const held = (wallet[token] ?? 0) * price;
     const total = held + (wallet[quote] ?? 0);
     const excess = held - params.weight * total;
