@@ -39,8 +39,9 @@ export async function runExperiment(
       const { files, ...result } = outcome.value;
       if (files !== undefined) writeScenario(outputs.path, result.summary.scenario, files);
       finished.push(result);
-      if (finished.length % concat_files_every === 0 && finished.length < count)
+      if (finished.length % concat_files_every === 0 && finished.length < count) {
         outputs.writeAggregate(aggregate(experiment, finished));
+      }
     }
   });
 

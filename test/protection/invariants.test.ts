@@ -3,7 +3,7 @@ import { ASSETS } from "../../src/protection/assets.ts";
 import { standardDecision } from "../../src/protection/simulation/approval.ts";
 import { INCOME_SOURCES } from "../../src/protection/simulation/vault.ts";
 import { World } from "../../src/protection/simulation/world.ts";
-import { BUSY, STORM, scenarioWith, simulate } from "./fixtures.ts";
+import { BUSY, ETH_FOR_STABLE, LONE_BORROWER, STORM, scenarioWith, simulate, stepped, trajectory } from "./fixtures.ts";
 
 const STABLE_PRICING = {
   open_fee: [0.01, 0.01, 0.01, 0.01],
@@ -131,6 +131,21 @@ describe("skipping steps", () => {
     expect(sparse.log.length).to.equal(full.log.length);
     for (const asset of ASSETS)
       expect(sparse.lender.balance[asset] / full.lender.balance[asset]).to.be.closeTo(1, 1e-9);
+  });
+
+  it("sells to a visitor who comes in a skipped hour just before a crash", () => {
+    const changes = {
+      ...LONE_BORROWER,
+      "population_params.size": 2,
+      user_traffic_params: 2,
+      "behavior_params.buy_policy.0.condition": "day < 1",
+      "engine_params.min_step_change": 0.01,
+    };
+    const crash = trajectory(24, { eth: stepped({ 0: 2000, 13: 1700 }) });
+    const { policies, summary } = simulate(changes, crash, [ETH_FOR_STABLE]);
+    expect(summary.steps).to.equal(3);
+    expect(policies.map(({ boughtAt }) => boughtAt)).to.deep.equal([0, 12]);
+    expect(policies[1].claims).to.be.greaterThan(0);
   });
 
   it("stays near the full run at 0.005", () => {

@@ -81,9 +81,14 @@ export class World {
   *steps(): Generator<number, void> {
     const last = hoursOf(this.market.trajectory);
     for (let hour = 0; hour <= last; hour++) {
-      if (hour < last && this.#canSkip(hour)) continue;
-      this.#step(hour);
-      yield hour;
+      if (hour < last && this.#canSkip(hour)) {
+        // The last step's prices are close to this hour's. The next step's could be on the far side of a crash.
+        this.market.hour = hour;
+        this.#receiveVisitors();
+      } else {
+        this.#step(hour);
+        yield hour;
+      }
     }
   }
 
@@ -111,11 +116,15 @@ export class World {
     this.lender.accrue();
     this.insurer?.beginStep();
     for (const index of this.#watchList.pastLimit()) this.#review(this.borrowers[index] as Borrower);
-    while (this.#nextVisit !== undefined && this.#nextVisit.hour <= hour) {
+    this.#receiveVisitors();
+    this.insurer?.endStep();
+  }
+
+  #receiveVisitors(): void {
+    while (this.#nextVisit?.hour === this.market.hour) {
       this.#receive(this.#nextVisit);
       this.#nextVisit = this.#visits.next().value;
     }
-    this.insurer?.endStep();
   }
 
   /** The vault acts before the liquidators: within the hour, a falling price meets its threshold before theirs. */
