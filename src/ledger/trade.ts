@@ -48,3 +48,14 @@ export interface Trade {
   readonly events: readonly ProtocolEvent[];
   readonly revertReason: string | null;
 }
+
+/** A sum is unpriced only if all the gas in it is. */
+export function addGas(a: GasPaid, b: GasPaid): GasPaid {
+  if (a.used === 0n || b.used === 0n) return a.used === 0n ? b : a;
+  const fee = a.fee === null && b.fee === null ? null : (a.fee ?? 0n) + (b.fee ?? 0n);
+  return {
+    used: a.used + b.used,
+    fee,
+    cost: a.cost === null && b.cost === null ? null : (a.cost ?? 0) + (b.cost ?? 0),
+  };
+}

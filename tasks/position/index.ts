@@ -1,6 +1,7 @@
 import { emptyTask } from "hardhat/config";
 import type { TaskDefinition } from "hardhat/types/tasks";
 import { command } from "../command.ts";
+import { keeperTasks } from "../live/index.ts";
 import { lines } from "./lines.ts";
 
 const ACTIONS = ["open", "increase", "decrease", "collect", "compound", "rebalance", "close"] as const;
@@ -14,4 +15,5 @@ export const positionTasks: TaskDefinition[] = [
     }),
   ),
   command(["position", "list"], lines.list, () => import("./list.ts")),
+  ...keeperTasks,
 ];

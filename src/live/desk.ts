@@ -1,0 +1,41 @@
+import type { LocalAccount } from "viem";
+import type { Moment } from "../protocols/protocol.ts";
+import type { GasMarket } from "./chain/fees.ts";
+import type { Venue } from "./chain/venue.ts";
+import type { Notify } from "./notices.ts";
+import type { Quote } from "./prices/oracle.ts";
+import type { Settings } from "./settings.ts";
+import type { Store } from "./state/store.ts";
+
+/** What it takes to keep the books up with a chain. It needs no key. */
+export interface Office {
+  readonly store: Store;
+  readonly venue: Venue;
+  readonly notify: Notify;
+  /** How many blocks, its own included, must hold a transaction before it is booked. */
+  readonly confirmations: number;
+}
+
+/** The real market. Live, it is the chain that is traded on; on paper, it is the one that the fork follows. */
+export interface World {
+  /** Throws `Skip` if prices cannot be trusted now. */
+  quote(): Promise<Quote>;
+  gasMarket(): Promise<GasMarket>;
+  beforeTick?(office: Office, decides: boolean): Promise<void>;
+  afterOrder?(): Promise<void>;
+  close?(): Promise<void>;
+}
+
+/** What it takes to trade. */
+export interface Desk extends Office {
+  readonly settings: Settings;
+  readonly signer: LocalAccount;
+  /** That of the chain which is traded on. */
+  readonly chainId: number;
+  readonly world: World;
+}
+
+export async function momentOf({ world }: Desk, { time, prices, nativePrice }: Quote): Promise<Moment> {
+  if (nativePrice === undefined) return { time, prices };
+  return { time, prices, gasUnitCost: (Number((await world.gasMarket()).price) / 1e18) * nativePrice };
+}

@@ -1,0 +1,173 @@
+// Runs a strategy for each position whose owner has named this account its keeper.
+import {
+  type ContractFunctionReturnType,
+  erc721Abi,
+  getAbiItem,
+  hexToBigInt,
+  isAddressEqual,
+  toEventSelector,
+} from "viem";
+import { unlessRefused } from "../../calls/refusal.ts";
+import { UserError } from "../../errors.ts";
+import { operatorAbi, PAYOUT } from "../../operator/abi.ts";
+import type { Intent } from "../../protocols/protocol.ts";
+import type { Deployment } from "../../protocols/uniswap-v3/chain/deployment.ts";
+import { readStoredPosition } from "../../protocols/uniswap-v3/chain/read-positions.ts";
+import { close } from "../../protocols/uniswap-v3/intents.ts";
+import { poolNamed, UNISWAP_V3 } from "../../protocols/uniswap-v3/pools.ts";
+import type { UniswapMarket } from "../../protocols/uniswap-v3/views.ts";
+import type { ProtocolView, Sight } from "../../strategy/snapshot.ts";
+import type { Address } from "../../tokens.ts";
+import { logsBetween, topicOf } from "../chain/logs.ts";
+import { type Desk, momentOf } from "../desk.ts";
+import { type Order, submit } from "../executor.ts";
+import { type ChosenStrategy, consult, type Mandate } from "../mandate.ts";
+import type { Quote } from "../prices/oracle.ts";
+import { readMeanTick } from "../prices/twap.ts";
+import type { KeeperSettings } from "../settings.ts";
+
+const KEEPER_SET = toEventSelector(getAbiItem({ abi: operatorAbi, name: "KeeperSet" }));
+
+export type Rights = ContractFunctionReturnType<typeof operatorAbi, "view", "keeperOf">[0];
+
+interface Charge {
+  readonly id: string;
+  readonly owner: Address;
+  readonly pool: string;
+  readonly rights: Rights;
+  readonly lastActionAt: number;
+}
+
+/** Which grants a keeper looks for, and acts on. */
+export type Clientele = Pick<KeeperSettings, "fromBlock" | "owners">;
+
+export class Keeper implements Mandate {
+  /** An owner's stop may be reached at any time. */
+  readonly isWatched = true;
+  readonly #desk: Desk;
+  readonly #strategy: ChosenStrategy;
+  readonly #deployment: Deployment;
+  readonly #owners: readonly Address[] | undefined;
+  #fromBlock: number | undefined;
+
+  constructor(desk: Desk, strategy: ChosenStrategy, { fromBlock, owners }: Clientele) {
+    const { market, view } = desk.venue;
+    const { holdings, opening } = desk.store.books;
+    if (market.uniswap === undefined) throw new Error("A keeper's market has pools");
+    this.#desk = desk;
+    this.#strategy = strategy;
+    this.#owners = owners;
+    this.#deployment = { ...market.uniswap, client: view.client };
+    this.#fromBlock = holdings.synced === opening.block.number ? fromBlock : undefined;
+  }
+
+  async sync({ time }: Quote): Promise<void> {
+    const { store, venue, signer, notify } = this.#desk;
+    const { kept: before, synced } = store.books.holdings;
+    const { block } = venue.view;
+    const query = { address: this.#deployment.operator, topics: [KEEPER_SET, null, topicOf(signer.address)] };
+    const logs = await logsBetween(venue.client, query, this.#fromBlock ?? synced + 1, block.number);
+    const granted = logs.map(({ topics: [, id = "0x0"] }) => String(hexToBigInt(id)));
+    const kept: string[] = [];
+    for (const id of new Set([...before, ...granted])) if (await this.#mayBeKept(id, time)) kept.push(id);
+    if (this.#fromBlock !== undefined || block.number > synced) store.record({ type: "synced", block, kept });
+    this.#fromBlock = undefined;
+    if (kept.join() !== before.join())
+      notify("info", "kept", `Positions kept: ${kept.join(", ") || "none"}.`, { kept });
+  }
+
+  async protect(quote: Quote): Promise<void> {
+    const pools = (await this.#desk.venue.uniswap?.market())?.pools ?? [];
+    const orders: Order[] = [];
+    for (const { id, owner, pool: name, rights } of await this.#charges(quote)) {
+      const { address, token0, token1, quoteIsToken0 } = poolNamed(this.#deployment.pools, name);
+      const sideOf = (tick: number): number => Number(tick >= rights.stopAbove) - Number(tick <= rights.stopBelow);
+      const side = sideOf(poolNamed(pools, name).tick);
+      if (side === 0) continue;
+      // The contract lets a keeper close only once the mean has followed the price past the stop.
+      const mean = await readMeanTick(this.#deployment.client, address, rights.twapSeconds);
+      if (mean === undefined || sideOf(Math.floor(mean)) !== side) continue;
+      const to =
+        rights.stopPayout === PAYOUT.both ? undefined : (rights.stopPayout === PAYOUT.token0 ? token0 : token1).symbol;
+      const hasFallen = side === (quoteIsToken0 ? 1 : -1);
+      orders.push({ intents: [close({ id }, { to })], cause: hasFallen ? "stop-loss" : "take-profit", owner });
+    }
+    if (orders.length > 0) submit(this.#desk, quote, orders, {});
+  }
+
+  async decide(quote: Quote): Promise<void> {
+    const { venue, store, notify } = this.#desk;
+    const moment = await momentOf(this.#desk, quote);
+    const [orders, memories]: [Order[], Record<string, object>] = [[], {}];
+    for (const charge of await this.#charges(quote)) {
+      const { id, owner } = charge;
+      const sight = await venue.sight(owner, moment, store.books.holdings, (each) => each === id);
+      if (sight.protocols[UNISWAP_V3]?.positions.length !== 1) continue;
+      try {
+        const { intents, memory } = consult(this.#desk, this.#strategy, id, withPoolFirst(sight, charge.pool));
+        const obstacle = intents.map((intent) => obstacleTo(intent, charge, quote.time)).find(Boolean);
+        if (obstacle === undefined) {
+          orders.push({ intents, cause: "decision", owner });
+          memories[id] = memory;
+        } else notify("warning", "beyond-rights", `Position ${id} is left alone: ${obstacle}.`, { position: id });
+      } catch (error) {
+        // One owner's position must not stop the others being kept.
+        if (!(error instanceof UserError)) throw error;
+        notify("alert", "strategy", `Position ${id}: ${error.message}`, { position: id });
+      }
+    }
+    submit(this.#desk, quote, orders, { sample: { time: quote.time, prices: quote.prices }, memories });
+  }
+
+  /** A keeper holds nothing to value. */
+  async mark(): Promise<void> {}
+
+  /** Rights that an owner has only paused, by withdrawing the operator's approval, can come back with no event. */
+  async #mayBeKept(id: string, time: number): Promise<boolean> {
+    if (await this.#chargeOf(id, time)) return true;
+    const { client, positionManager, operator } = this.#deployment;
+    const manager = { address: positionManager, abi: erc721Abi };
+    const owner = await client
+      .readContract({ ...manager, functionName: "ownerOf", args: [BigInt(id)] })
+      .catch(unlessRefused);
+    if (owner === undefined) return false;
+    return !(await client.readContract({ ...manager, functionName: "isApprovedForAll", args: [owner, operator] }));
+  }
+
+  async #charges({ time }: Quote): Promise<Charge[]> {
+    const charges: Charge[] = [];
+    for (const id of this.#desk.store.books.holdings.kept) {
+      const charge = await this.#chargeOf(id, time);
+      if (charge !== undefined && (this.#owners?.includes(charge.owner) ?? true)) charges.push(charge);
+    }
+    return charges;
+  }
+
+  /** Undefined unless the position is in one of the run's pools, and this account may act on it now. */
+  async #chargeOf(id: string, time: number): Promise<Charge | undefined> {
+    const { client, operator: address } = this.#deployment;
+    const stored = await readStoredPosition(this.#deployment, BigInt(id), await client.getBlockNumber());
+    if (stored === undefined) return undefined;
+    const call = { address, abi: operatorAbi, functionName: "keeperOf", args: [BigInt(id)] } as const;
+    const [rights, lastActionAt] = await client.readContract(call);
+    const isOurs = isAddressEqual(rights.keeper, this.#desk.signer.address) && rights.expiry >= time;
+    return isOurs ? { id, owner: stored.nft.owner, pool: stored.pool.id, rights, lastActionAt } : undefined;
+  }
+}
+
+/** A strategy's `pool` is the first, and here that must be the position's own. */
+function withPoolFirst(sight: Sight, id: string): Sight {
+  const view = sight.protocols[UNISWAP_V3] as ProtocolView;
+  const pools = (view.market as UniswapMarket).pools.toSorted((a, b) => Number(b.id === id) - Number(a.id === id));
+  return { ...sight, protocols: { [UNISWAP_V3]: { ...view, market: { pools } } } };
+}
+
+/** What plainly stands in the way. The contract checks the rest when the trade is simulated. */
+function obstacleTo(intent: Intent, { id, rights, lastActionAt }: Charge, time: number): string | undefined {
+  const { type } = intent;
+  if (type !== "compound" && type !== "rebalance") return `a keeper may compound and rebalance, and not ${type}`;
+  if (!("position" in intent) || intent.position !== id) return "the strategy names another position";
+  if (type === "compound" && !rights.mayCompound) return "its owner does not allow compounding";
+  if (type === "rebalance" && rights.rebalances === 0) return "its owner allows no more rebalances";
+  return lastActionAt !== 0 && time < lastActionAt + rights.cooldown ? "its cooldown has not passed" : undefined;
+}

@@ -1,0 +1,153 @@
+// An owner's side of keeping: rights in people's units, and the calls that grant and revoke them.
+import { encodeFunctionData, isAddressEqual } from "viem";
+import { z } from "zod";
+import { readPosition } from "../../calls/position.ts";
+import type { Call } from "../../chain/call.ts";
+import { addressSchema } from "../../deploy/address-schema.ts";
+import { tokenNamed } from "../../engine/capital.ts";
+import { UserError } from "../../errors.ts";
+import { durationValue, numberValue } from "../../flag-values.ts";
+import { priceAtSqrtPrice, tickAtPrice } from "../../math/prices.ts";
+import { MAX_TICK, MIN_TICK } from "../../math/ticks.ts";
+import { networkWithChainId } from "../../networks.ts";
+import { NO_STOPS, operatorAbi, PAYOUT } from "../../operator/abi.ts";
+import { findChainPool } from "../../position/find-pool.ts";
+import type { Desk } from "../../position/order.ts";
+import { nftAbi, poolAbi } from "../../protocols/uniswap-v3/chain/abi.ts";
+import type { ChainPool } from "../../protocols/uniswap-v3/chain/deployment.ts";
+import { DAY, formatDuration, MINUTE, YEAR } from "../../time.ts";
+import { blockOf } from "../chain/view.ts";
+import { durationOrOff, fractionValue } from "../settings.ts";
+import type { Rights } from "./keeper.ts";
+
+const price = numberValue(z.number().positive()).optional();
+const width = numberValue(z.number().gt(0).lt(1, "must be below 100%")).optional();
+const WIDEST = MAX_TICK - MIN_TICK;
+
+const id = z
+  .string()
+  .regex(/^#?\d{1,30}$/, "expected a position's number")
+  .transform((text) => BigInt(text.replace("#", "")));
+
+export const revokeSchema = z.object({ id: id.optional(), all: z.boolean().default(false) });
+
+export const grantSchema = z.object({
+  id,
+  keeper: addressSchema,
+  duration: durationValue.refine((seconds) => seconds <= 10 * YEAR, "must be at most 10 years").prefault("30d"),
+  cooldown: durationOrOff.refine((seconds) => seconds <= YEAR, "must be at most a year").prefault("1h"),
+  rebalances: numberValue(z.int().min(0).max(65_535)).default(30),
+  noCompound: z.boolean().default(false),
+  lower: price,
+  upper: price,
+  minWidth: width,
+  maxWidth: width,
+  stopLoss: price,
+  takeProfit: price,
+  to: z.string().optional(),
+  maxLoss: fractionValue.default(0.01),
+  maxLeftover: fractionValue.default(0.05),
+  twap: durationValue.refine((seconds) => seconds >= MINUTE && seconds <= DAY, "must be from 1m to 1d").prefault("5m"),
+  maxDeviation: numberValue(z.number().min(0).max(0.02, "must be at most 2%")).default(0.01),
+  quote: z.string().optional(),
+});
+
+export type GrantRequest = z.output<typeof grantSchema>;
+
+export interface Grant {
+  readonly pool: ChainPool;
+  readonly rights: Rights;
+  /** In order. All but the last approve the operator. */
+  readonly calls: readonly Call[];
+  readonly warnings: readonly string[];
+}
+
+export async function planGrant(desk: Desk, request: GrantRequest): Promise<Grant> {
+  const { client, account, operator, positionManager } = desk;
+  const position = await ownPosition(desk, request.id);
+  const pool = await findChainPool(desk, position.pool.address, request.quote);
+  checkPrices(request, priceAtSqrtPrice(position.pool.sqrtPriceX96, pool));
+  const now = Math.max((await blockOf(client)).time, Math.floor(Date.now() / 1000));
+  const rights = rightsOf(request, pool, now);
+
+  const manager = { address: positionManager, abi: nftAbi };
+  const isApproved = await client.readContract({
+    ...manager,
+    functionName: "isApprovedForAll",
+    args: [account, operator],
+  });
+  const approval = encodeFunctionData({ ...manager, functionName: "setApprovalForAll", args: [operator, true] });
+  const data = encodeFunctionData({ abi: operatorAbi, functionName: "setKeeper", args: [request.id, rights] });
+  const calls = [...(isApproved ? [] : [{ to: positionManager, data: approval }]), { to: operator, data }];
+  return { pool, rights, calls, warnings: await warningsAbout(desk, pool, request.twap) };
+}
+
+/** With no id, it ends the rights over all the account's positions, which a keeper cannot dodge by rebalancing. */
+export async function planRevoke(desk: Desk, { id, all }: z.output<typeof revokeSchema>): Promise<Call> {
+  if (all === (id !== undefined)) throw new UserError("Give either --id or --all.");
+  const abi = operatorAbi;
+  if (id === undefined)
+    return { to: desk.operator, data: encodeFunctionData({ abi, functionName: "revokeAllKeepers" }) };
+  await ownPosition(desk, id);
+  return { to: desk.operator, data: encodeFunctionData({ abi, functionName: "revokeKeeper", args: [id] }) };
+}
+
+/** A pool makes an observation in each second that it trades, so a busy spell is when it forgets soonest. */
+async function warningsAbout({ client, chainId }: Desk, { address }: ChainPool, twap: number): Promise<string[]> {
+  const [, , , observations] = await client.readContract({ address, abi: poolAbi, functionName: "slot0" });
+  const needed = Math.floor(twap / Math.max(1, networkWithChainId(chainId)?.blockTime ?? 1)) + 1;
+  if (observations >= needed) return [];
+  return [
+    `The pool keeps ${observations} observations, and a mean over ${formatDuration(twap)} can need ${needed}. In busy ` +
+      "trading the keeper may be unable to act, even on a stop loss. Shorten --twap, or call the pool's " +
+      "increaseObservationCardinalityNext.",
+  ];
+}
+
+async function ownPosition(desk: Desk, id: bigint): ReturnType<typeof readPosition> {
+  const position = await readPosition(desk.client, desk, id);
+  if (isAddressEqual(position.owner, desk.account)) return position;
+  throw new UserError(`--id: position ${id} belongs to ${position.owner}, and the key is ${desk.account}'s.`);
+}
+
+function checkPrices(
+  { lower = 0, upper = Infinity, minWidth = 0, maxWidth = 1, stopLoss, takeProfit }: GrantRequest,
+  now: number,
+): void {
+  const isReached = (flag: string): UserError =>
+    new UserError(`${flag} is reached already: the price is ${now.toPrecision(6)}. The keeper would close at once.`);
+  if (stopLoss !== undefined && stopLoss >= now) throw isReached("--stop-loss");
+  if (takeProfit !== undefined && takeProfit <= now) throw isReached("--take-profit");
+  if (lower >= upper) throw new UserError("--lower must be below --upper.");
+  if (minWidth > maxWidth) throw new UserError("--min-width must not be above --max-width.");
+}
+
+function rightsOf(request: GrantRequest, pool: ChainPool, now: number): Rights {
+  const { keeper, cooldown, rebalances, minWidth, maxWidth, to } = request;
+  // Ticks fall as the price rises when the quote token sorts first.
+  const ticksOf = (...prices: (number | undefined)[]): (number | undefined)[] =>
+    (pool.quoteIsToken0 ? prices.toReversed() : prices).map((each) => each && tickAtPrice(each, pool));
+  const [minTick = MIN_TICK, maxTick = MAX_TICK] = ticksOf(request.lower, request.upper);
+  const [stopBelow = NO_STOPS.stopBelow, stopAbove = NO_STOPS.stopAbove] = ticksOf(
+    request.stopLoss,
+    request.takeProfit,
+  );
+  const ticksAcross = (each: number): number => Math.floor(ticksIn((1 + each) / (1 - each)));
+  const payee = to === undefined ? undefined : tokenNamed([pool.token0, pool.token1], to, "--to");
+  return {
+    ...{ keeper, expiry: now + request.duration, cooldown, rebalances, mayCompound: !request.noCompound },
+    ...{ minTick, maxTick, stopBelow, stopAbove },
+    minWidth: minWidth === undefined ? 0 : ticksAcross(minWidth),
+    // A range is rounded outward to usable ticks at both its ends.
+    maxWidth: maxWidth === undefined ? WIDEST : ticksAcross(maxWidth) + 2 * pool.tickSpacing + 1,
+    stopPayout: payee === undefined ? PAYOUT.both : payee === pool.token0 ? PAYOUT.token0 : PAYOUT.token1,
+    maxLossBps: Math.round(request.maxLoss * 10_000),
+    maxLeftoverBps: Math.round(request.maxLeftover * 10_000),
+    twapSeconds: request.twap,
+    maxTickDeviation: Math.floor(ticksIn(1 + request.maxDeviation)),
+  };
+}
+
+function ticksIn(ratio: number): number {
+  return Math.log(ratio) / Math.log(1.0001);
+}

@@ -1,0 +1,101 @@
+import { isAddressEqual, type LocalAccount } from "viem";
+import { unlessRefused } from "../calls/refusal.ts";
+import { UserError } from "../errors.ts";
+import { isDevelopmentChain } from "../networks.ts";
+import { operatorAbi } from "../operator/abi.ts";
+import type { Strategy } from "../strategy/define.ts";
+import type { Address } from "../tokens.ts";
+import { readGasMarket } from "./chain/fees.ts";
+import { Venue } from "./chain/venue.ts";
+import { findBlock } from "./chain/view.ts";
+import type { Desk, World } from "./desk.ts";
+import { type Clientele, Keeper } from "./keeper/keeper.ts";
+import { mayDeposit, termsNotAccepted } from "./limits.ts";
+import type { Mandate } from "./mandate.ts";
+import { checkFits, chooseStrategy, openingOf, recordStart, settingsIn } from "./opening.ts";
+import { OwnAccount } from "./own-account.ts";
+import { Oracle } from "./prices/oracle.ts";
+import { checkLag, confirmationsOn, type Found, findMarket, marketWith, type RealChain } from "./real-chain.ts";
+import { Session } from "./session.ts";
+import type { Settings } from "./settings.ts";
+import type { Opening } from "./state/entries.ts";
+import { Store } from "./state/store.ts";
+
+export interface LiveRun {
+  readonly chain: RealChain;
+  readonly signer: LocalAccount;
+  readonly settings: Settings & { readonly state: string };
+  /** Set to keep others' positions. */
+  readonly keeper?: Clientele;
+  /** In place of the one that the settings name. */
+  readonly strategy?: Strategy;
+  /** Asked once all is checked, and before anything is stored. It throws to call the run off. */
+  confirm?(opening: Opening): Promise<void>;
+}
+
+/** A run with a real key, ready to start. */
+export async function openLive(run: LiveRun): Promise<Session> {
+  const { chain, signer, keeper } = run;
+  const { chainId, client } = chain;
+  const strategy = await chooseStrategy(run.settings, run.strategy);
+  const found = await findMarket(chain, run.settings);
+  const market = marketWith(found, await findOperator(chain, found, run.settings.operator));
+  const settings = settingsIn(market, run.settings);
+  const oracle = await Oracle.open(client, market, settings, settings.coingecko ? (chain.coinGecko ?? {}) : undefined);
+  const venue = await Venue.open(market, client);
+  const mode = keeper === undefined ? "live" : "keeper";
+  const store = settings.dryRun ? Store.inMemory(run.settings.state) : Store.open(run.settings.state);
+  try {
+    checkFits(store, mode, signer.address, market, settings);
+    if (!store.isEmpty) await checkSameLocalChain(chain, store);
+    const opening = store.isEmpty ? await openingOf(venue, mode, signer.address, settings) : store.books.opening;
+    // New terms stop deposits, and never an exit. So only a run with nothing to exit is refused.
+    const { stakes } = store.isEmpty ? opening : store.books.holdings;
+    const hasNoExit = Object.keys(stakes).length === 0 && (store.isEmpty || store.books.jobs.length === 0);
+    if (mode === "live" && hasNoExit && !(await mayDeposit(venue, signer.address))) {
+      throw new UserError(`${termsNotAccepted(signer.address)}.`);
+    }
+    await run.confirm?.(opening);
+    if (store.isEmpty) store.record({ type: "opened", ...opening });
+    recordStart(store, strategy, settings);
+    await venue.recallInterest(signer.address, store.books.holdings.lending);
+  } catch (error) {
+    store.close();
+    throw error;
+  }
+
+  const world: World = {
+    gasMarket: () => readGasMarket(client),
+    async quote() {
+      checkLag(venue.view.block, chainId, settings.maxLag);
+      return oracle.quote(venue.view.block);
+    },
+  };
+  const confirmations = confirmationsOn(chainId, settings.confirmations);
+  const mandateOf = (desk: Desk): Mandate =>
+    keeper === undefined ? new OwnAccount(desk, strategy) : new Keeper(desk, strategy, keeper);
+  return new Session({ store, venue, confirmations, settings, signer, chainId, world }, mandateOf);
+}
+
+/** The account is about to approve it, so it must at least be an operator of this Uniswap. */
+export async function findOperator(
+  chain: RealChain,
+  { uniswap }: Found,
+  given?: Address,
+): Promise<Address | undefined> {
+  if (uniswap === undefined) return undefined;
+  const address = given ?? (await chain.operator());
+  const call = { address, abi: operatorAbi, functionName: "positionManager" } as const;
+  const manager = await chain.client.readContract(call).catch(unlessRefused);
+  if (manager !== undefined && isAddressEqual(manager, uniswap.positionManager)) return address;
+  throw new UserError(`${address} is not a position operator for the position manager ${uniswap.positionManager}.`);
+}
+
+/** A local node that is started again has the same chain id, and would pass for one that lags or has reorganised. */
+async function checkSameLocalChain({ chainId, client }: RealChain, { books, folder }: Store): Promise<void> {
+  const { number, hash } = books.opening.block;
+  if (!isDevelopmentChain(chainId) || (await findBlock(client, number))?.hash === hash) return;
+  throw new UserError(
+    `The state in ${folder} is of an earlier run of the local node. Remove it, or choose another --state.`,
+  );
+}

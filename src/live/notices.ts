@@ -1,0 +1,78 @@
+// What a run tells its operator: JSON lines, and a webhook for alerts.
+import { toCompactJson } from "../files/json.ts";
+import { keepSecret, redact } from "../secrets.ts";
+import { HOUR } from "../time.ts";
+
+export type Level = "info" | "warning" | "alert";
+
+/** Plain JSON, with no key or URL in it. */
+export interface Notice {
+  /** The wall clock's, in ISO 8601. */
+  readonly time: string;
+  readonly level: Level;
+  readonly event: string;
+  readonly message: string;
+  readonly [field: string]: unknown;
+}
+
+export type Notify = (level: Level, event: string, message: string, fields?: object) => void;
+
+/** Ends a tick early, for a reason that may pass by itself. */
+export class Skip extends Error {
+  override readonly name: string = "Skip";
+}
+
+export function noticeOf(...[level, event, message, fields]: Parameters<Notify>): Notice {
+  const text = toCompactJson({ time: new Date().toISOString(), level, event, message, ...fields });
+  return JSON.parse(text, (_key, value: unknown) => (typeof value === "string" ? redact(value) : value));
+}
+
+export function percent(fraction: number): string {
+  return `${Number((fraction * 100).toPrecision(3))}%`;
+}
+
+const WEBHOOK_TIMEOUT_MILLISECONDS = 10_000;
+const REPEAT_AFTER_MILLISECONDS = HOUR * 1000;
+
+export class Webhook {
+  readonly #url: string;
+  readonly #notify: Notify;
+  readonly #lastPosted = new Map<string, number>();
+  #queue = Promise.resolve();
+
+  constructor(url: string, notify: Notify) {
+    this.#url = keepSecret(url);
+    this.#notify = notify;
+  }
+
+  /** Never holds up a tick. A skip or a failure that recurs, whatever its figures, is posted once an hour. */
+  post(notice: Notice): void {
+    const now = Date.now();
+    for (const [key, at] of this.#lastPosted) if (now - at > REPEAT_AFTER_MILLISECONDS) this.#lastPosted.delete(key);
+    const isStanding = notice.event === "skipped" || (notice.event === "trade" && notice.message.includes("failed"));
+    const key = isStanding ? notice.message.replace(/\d[\w.]*/g, "") : notice.message;
+    if (this.#lastPosted.has(key)) return;
+    this.#lastPosted.set(key, now);
+    this.#queue = this.#queue.then(async () => {
+      const failure = await this.#send(notice);
+      if (failure === undefined) return;
+      this.#lastPosted.delete(key);
+      this.#notify("warning", "webhook", `An alert was not delivered: the webhook ${failure}.`);
+    });
+  }
+
+  flush(): Promise<void> {
+    return this.#queue;
+  }
+
+  async #send(notice: Notice): Promise<string | undefined> {
+    // Slack shows `text`, and Discord `content`.
+    const body = JSON.stringify({ ...notice, text: notice.message, content: notice.message });
+    const signal = AbortSignal.timeout(WEBHOOK_TIMEOUT_MILLISECONDS);
+    const headers = { "content-type": "application/json" };
+    const response = await fetch(this.#url, { method: "POST", headers, body, signal }).catch(() => undefined);
+    await response?.body?.cancel();
+    if (response === undefined) return "could not be reached";
+    return response.ok ? undefined : `answered with HTTP status ${response.status}`;
+  }
+}

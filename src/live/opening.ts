@@ -1,0 +1,99 @@
+// What comes before the first tick: the strategy is loaded, and the books are opened or found to fit.
+import { isDeepStrictEqual } from "node:util";
+import { capitalOf, tokenNamed } from "../engine/capital.ts";
+import { UserError } from "../errors.ts";
+import { AAVE_V3 } from "../protocols/aave-v3/actions.ts";
+import type { Strategy } from "../strategy/define.ts";
+import { loadStrategy, readStrategy } from "../strategy/load.ts";
+import { paramsFor } from "../strategy/params.ts";
+import type { Address } from "../tokens.ts";
+import type { Venue } from "./chain/venue.ts";
+import { formatAmounts } from "./describe.ts";
+import type { ChosenStrategy } from "./mandate.ts";
+import type { Settings } from "./settings.ts";
+import type { Market, Mode, Opening } from "./state/entries.ts";
+import type { Store } from "./state/store.ts";
+
+export async function chooseStrategy(settings: Settings, given?: Strategy): Promise<ChosenStrategy> {
+  const loaded = loadStrategy(given ?? (await readStrategy(settings.strategy)));
+  const [own] = loaded.strategy.protocols ?? [];
+  if (own !== undefined) {
+    throw new UserError(
+      `${loaded.name} brings the protocol "${own.id}". Outside a backtest there are only Uniswap and Aave.`,
+    );
+  }
+  return { loaded, params: paramsFor(loaded, settings.params) };
+}
+
+/** With each symbol as the market spells it. */
+export function settingsIn({ tokens }: Market, settings: Settings): Settings {
+  return {
+    ...settings,
+    neverTrade: settings.neverTrade.map((symbol) => tokenNamed(tokens, symbol, "--never-trade").symbol),
+  };
+}
+
+/** What the books of a new run begin with: the whole account, or as much of its wallet as `--capital` says. */
+export async function openingOf(
+  venue: Venue,
+  mode: Mode,
+  account: Address,
+  { capital }: Pick<Settings, "capital">,
+): Promise<Opening> {
+  const { market } = venue;
+  const nothing = { mode, account, market, block: venue.view.block, balances: {}, stakes: {}, isShared: false };
+  if (mode === "keeper") return nothing;
+  const [held, stakes] = await Promise.all([venue.balances(account), venue.stakes(account)]);
+  if (capital === undefined) return { ...nothing, balances: held, stakes };
+  const balances = capitalOf(capital, market.tokens);
+  if (Object.entries(balances).some(([symbol, amount]) => amount > (held[symbol] ?? 0n))) {
+    throw new UserError(`--capital is more than ${account} has, which is ${formatAmounts(held, market.tokens)}.`);
+  }
+  if (Object.keys(stakes).some((key) => key.startsWith(AAVE_V3))) {
+    throw new UserError(`${account} already uses Aave, where an account cannot be split. Leave out --capital.`);
+  }
+  return { ...nothing, balances, isShared: true };
+}
+
+/** Refuses stored state that is damaged, or is of another run. */
+export function checkFits(store: Store, mode: Mode, account: Address, market: Market, { capital }: Settings): void {
+  const { folder, found } = store;
+  if (found.damage.length > 0) {
+    throw new UserError(`The state fails its check: ${found.damage.join("; ")}. Run "state repair --state ${folder}".`);
+  }
+  if (store.isEmpty) return;
+  const { opening } = store.books;
+  const facts = (task: Mode, of: Address, { chainId, quote, uniswap, aave }: Market) => ({
+    task,
+    chain: chainId,
+    account: of,
+    pools: uniswap?.pools.map(({ id, address }) => `${id} (${address})`).join(", "),
+    operator: uniswap?.operator,
+    quote,
+    Aave: aave && `${aave.tokens.map(({ symbol }) => symbol).join(", ")} (${aave.pool})`,
+  });
+  const wanted: Record<string, unknown> = facts(mode, account, market);
+  for (const [name, stored] of Object.entries(facts(opening.mode, opening.account, opening.market))) {
+    if (stored === wanted[name]) continue;
+    throw new UserError(
+      `The state in ${folder} is for ${name} ${stored ?? "none"}, and this run has ${wanted[name] ?? "none"}. Choose another --state.`,
+    );
+  }
+  if (capital && !(opening.isShared && isDeepStrictEqual(capitalOf(capital, market.tokens), opening.balances))) {
+    const began = formatAmounts(opening.balances, market.tokens);
+    throw new UserError(`--capital cannot change: the state in ${folder} began with ${began}. Leave the flag out.`);
+  }
+}
+
+/** A strategy that has changed keeps its memory, and gains the defaults of any keys that are new. */
+export function recordStart(store: Store, { loaded, params }: ChosenStrategy, { interval, seed }: Settings): void {
+  const { run, memories } = store.books;
+  if (run !== undefined && run.hash !== loaded.hash) {
+    const merged = Object.entries(memories).map(([subject, memory]) => [
+      subject,
+      { ...loaded.strategy.memory, ...memory },
+    ]);
+    store.record({ type: "decided", memories: Object.fromEntries(merged) });
+  }
+  store.record({ type: "started", run: { strategy: loaded.name, hash: loaded.hash, params, interval, seed } });
+}

@@ -1,0 +1,96 @@
+// Plays on the fork what really happens in a pool, as a backtest's EVM engine plays a history.
+import type { PoolEvent } from "../../history/events.ts";
+import { LogReader } from "../../history/fetch/log-reader.ts";
+import type { Node } from "../../history/fetch/node.ts";
+import { readPoolState } from "../../history/fetch/pool-reader.ts";
+import { HISTORY_FORMAT, type PoolFile } from "../../history/pool-file.ts";
+import { decodePoolLog } from "../../history/pool-log.ts";
+import { Resolver } from "../../history/replay/resolver.ts";
+import type { Step } from "../../history/replay/step.ts";
+import type { ChainPool } from "../../protocols/uniswap-v3/chain/deployment.ts";
+import { Replayer } from "../../protocols/uniswap-v3/chain/replayer.ts";
+import type { Address } from "../../tokens.ts";
+import type { Fork } from "./fork.ts";
+
+/** No more than the replayer sends in one transaction, so that a failure leaves nothing half played. */
+const STEPS_AT_ONCE = 32;
+
+export class Follower {
+  readonly pool: ChainPool;
+  readonly replayer: Replayer;
+  readonly #node: Node;
+  readonly #logs: LogReader;
+  readonly #steps: Step[] = [];
+  #file: PoolFile;
+  #block = 0;
+  #resolver: Resolver | undefined;
+  #events: PoolEvent[] = [];
+
+  private constructor(node: Node, pool: ChainPool, file: PoolFile, replayer: Replayer) {
+    this.pool = pool;
+    this.replayer = replayer;
+    this.#node = node;
+    this.#logs = new LogReader(node, { address: pool.address });
+    this.#file = file;
+    this.#block = file.start?.block ?? 0;
+  }
+
+  /** @param address Of the replayer on the fork, which must be of `block`. */
+  static async start(node: Node, fork: Fork, address: Address, pool: ChainPool, block: number): Promise<Follower> {
+    const [token0, token1] = [
+      { ...pool.token0, address: pool.address0 },
+      { ...pool.token1, address: pool.address1 },
+    ];
+    const { fee, tickSpacing } = pool;
+    const file: PoolFile = {
+      format: HISTORY_FORMAT,
+      chainId: 0,
+      address: pool.address,
+      token0,
+      token1,
+      fee,
+      tickSpacing,
+    };
+    const start = await readPoolState(node, file, block);
+    const recordedPrice = start?.sqrtPriceX96 ?? 0n;
+    const replayer = new Replayer(fork, { address, pool, recordedPrice, flow: "volume", traced: false });
+    return new Follower(node, pool, { ...file, start }, replayer);
+  }
+
+  /** Gives how many events did not reproduce to the wei. If it fails, calling it again carries on. */
+  async followTo(block: number): Promise<number> {
+    let inexact = 0;
+    await this.#play();
+    for await (const { to, logs } of this.#logs.read({ from: this.#block + 1, to: block })) {
+      this.#events = logs.flatMap(
+        ({ topics, data, block, logIndex, timestamp }) =>
+          decodePoolLog(topics, data, { block, logIndex, timestamp }) ?? [],
+      );
+      if (this.#events.length > 0) {
+        this.#resolver ??= new Resolver({ name: this.pool.id, pool: this.#file, events: () => this.#events });
+        for (const { event, row, repairs, call, difference } of this.#resolver.events()) {
+          this.#steps.push(...[...repairs, call].map((each) => ({ ...each, row, time: event.timestamp })));
+          if (difference !== undefined) inexact += 1;
+        }
+      }
+      this.#block = to;
+      await this.#play();
+    }
+    return inexact;
+  }
+
+  /** Takes the real pool up again at a block, when what was followed before it no longer stands. */
+  async resumeAt(block: number): Promise<void> {
+    const start = await readPoolState(this.#node, this.#file, block);
+    [this.#file, this.#block, this.#resolver] = [{ ...this.#file, start }, block, undefined];
+    this.replayer.recordedPrice = start?.sqrtPriceX96 ?? this.replayer.recordedPrice;
+    await this.replayer.arbitrage();
+  }
+
+  async #play(): Promise<void> {
+    while (this.#steps.length > 0) {
+      await this.replayer.replay(this.#steps.slice(0, STEPS_AT_ONCE));
+      this.#steps.splice(0, STEPS_AT_ONCE);
+    }
+  }
+}

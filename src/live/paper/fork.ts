@@ -1,0 +1,90 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { EdrNetworkUserConfig } from "hardhat/types/config";
+import { BaseError, numberToHex } from "viem";
+import { DevelopmentChain, type Provider } from "../../chain/development-chain.ts";
+import type { RealChain } from "../real-chain.ts";
+import type { BlockRef } from "../state/entries.ts";
+import { type Gateway, openGateway } from "./gateway.ts";
+
+/** Not that of any real network, so nothing that is signed for the fork could be mined on one. */
+export const FORK_CHAIN_ID = 31_337;
+
+const NETWORK: EdrNetworkUserConfig = {
+  type: "edr-simulated",
+  chainId: FORK_CHAIN_ID,
+  // Room for the replayer's batches. Cancun is the last hard fork with no cap on a transaction's gas.
+  hardfork: "cancun",
+  blockGasLimit: 1_000_000_000n,
+  accounts: [],
+  initialBaseFeePerGas: 0n,
+  gasPrice: 0n,
+  allowBlocksWithSameTimestamp: true,
+  throwOnTransactionFailures: false,
+};
+
+/** A copy of a real chain in this process, on that chain's clock. */
+export class Fork extends DevelopmentChain {
+  readonly close: () => Promise<void>;
+  readonly #clock: { time: number };
+
+  private constructor(provider: Provider, clock: { time: number }, close: () => Promise<void>) {
+    super({
+      async request(request) {
+        // Signed transactions do not go through `send`, and need their timestamps too.
+        if (request.method === "eth_sendRawTransaction") {
+          await provider.request({ method: "evm_setNextBlockTimestamp", params: [numberToHex(clock.time)] });
+        }
+        return provider.request(request);
+      },
+    });
+    this.#clock = clock;
+    this.close = close;
+  }
+
+  static async start({ client, chainId }: RealChain, block: BlockRef): Promise<Fork> {
+    const { createHardhatRuntimeEnvironment } = await import("hardhat/hre");
+    const gateway = await openGateway(client, block.number);
+    // What is read from a block so near the head must not outlive this fork.
+    const cache = mkdtempSync(join(tmpdir(), "tickproof-fork-"));
+    const tidy = (): void => {
+      gateway.close();
+      rmSync(cache, { recursive: true, force: true });
+    };
+    try {
+      const hre = await createHardhatRuntimeEnvironment({
+        networks: { fork: { ...NETWORK, forking: { url: gateway.url, blockNumber: block.number } } },
+        chainDescriptors: { [chainId]: { name: "forked", hardforkHistory: { cancun: { blockNumber: 0 } } } },
+        paths: { cache },
+      });
+      const connection = await blamingTheNode(gateway, () => hre.network.create("fork"));
+      const provider: Provider = {
+        request: (call) => blamingTheNode(gateway, () => connection.provider.request(call)),
+      };
+      const fork = new Fork(provider, { time: block.time }, () => connection.close().finally(tidy));
+      fork.setTime(block.time);
+      await fork.mine();
+      return fork;
+    } catch (error) {
+      tidy();
+      throw error;
+    }
+  }
+
+  override setTime(time: number): void {
+    this.#clock.time = Math.max(time, this.#clock.time);
+    super.setTime(this.#clock.time);
+  }
+}
+
+/** A fork that fails because the real node did gives the same kind of error as any failed request, which may pass. */
+async function blamingTheNode<T>({ failures }: Gateway, work: () => Promise<T>): Promise<T> {
+  const { count } = failures;
+  try {
+    return await work();
+  } catch (error) {
+    if (failures.count === count) throw error;
+    throw new BaseError(`the fork could not read from the node, which must keep old state: ${failures.reason}`);
+  }
+}

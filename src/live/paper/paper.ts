@@ -1,0 +1,63 @@
+import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
+import { capitalOf } from "../../engine/capital.ts";
+import type { RunResult } from "../../engine/run-result.ts";
+import { UserError } from "../../errors.ts";
+import type { Strategy } from "../../strategy/define.ts";
+import type { Desk } from "../desk.ts";
+import { findOperator } from "../live.ts";
+import type { Mandate } from "../mandate.ts";
+import { chooseStrategy, openingOf, recordStart, settingsIn } from "../opening.ts";
+import { OwnAccount } from "../own-account.ts";
+import { findMarket, type RealChain } from "../real-chain.ts";
+import { Session } from "../session.ts";
+import { asLiveSettings, type PaperSettings } from "../settings.ts";
+import { resultOfState } from "../state/result.ts";
+import { Store } from "../state/store.ts";
+import { FORK_CHAIN_ID } from "./fork.ts";
+import { PaperWorld } from "./world.ts";
+
+export class PaperSession extends Session {
+  readonly #store: Store;
+
+  constructor(desk: Omit<Desk, "notify">, mandateOf: (desk: Desk) => Mandate) {
+    super(desk, mandateOf);
+    this.#store = desk.store;
+  }
+
+  /** The run so far, in the shape of a backtest's result. */
+  result(): RunResult {
+    return resultOfState(this.#store.folder ?? this.#store.unstored);
+  }
+}
+
+/** A run on a fork, ready to start. It has no real key, and gives the real node nothing but reads. */
+export async function openPaper(chain: RealChain, given: PaperSettings, ownStrategy?: Strategy): Promise<PaperSession> {
+  const strategy = await chooseStrategy(asLiveSettings(given), ownStrategy);
+  const found = await findMarket(chain, asLiveSettings(given));
+  const capital = capitalOf(
+    given.capital ?? [[found.quote, /USD|DAI|EUR/i.test(found.quote) ? 10_000 : 1]],
+    found.tokens,
+  );
+  const operator = await findOperator(chain, found, given.operator).catch((error: unknown) =>
+    error instanceof UserError && given.operator === undefined ? undefined : Promise.reject(error),
+  );
+  const signer = privateKeyToAccount(generatePrivateKey());
+  const store = given.state === undefined ? Store.inMemory() : Store.open(given.state);
+  let world: PaperWorld | undefined;
+  try {
+    if (!store.isEmpty) {
+      throw new UserError(`${given.state} holds an earlier run, whose fork ended with it. Choose another --state.`);
+    }
+    world = await PaperWorld.open({ chain, market: found, account: signer.address, capital, operator }, given);
+    const { venue } = world;
+    const settings = settingsIn(venue.market, asLiveSettings(given));
+    store.record({ type: "opened", ...(await openingOf(venue, "paper", signer.address, {})) });
+    recordStart(store, strategy, settings);
+    const desk = { store, venue, confirmations: 1, settings, signer, chainId: FORK_CHAIN_ID, world };
+    return new PaperSession(desk, (whole) => new OwnAccount(whole, strategy));
+  } catch (error) {
+    store.close();
+    await world?.close();
+    throw error;
+  }
+}

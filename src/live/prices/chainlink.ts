@@ -1,0 +1,38 @@
+import { type PublicClient, parseAbi } from "viem";
+import { unlessRefused } from "../../calls/refusal.ts";
+import { formatDuration, HOUR } from "../../time.ts";
+import type { Address } from "../../tokens.ts";
+import { Skip } from "../notices.ts";
+
+const abi = parseAbi([
+  "function decimals() view returns (uint8)",
+  "function latestRoundData() view returns (uint80 round, int256 answer, uint256 startedAt, uint256 updatedAt, uint80)",
+]);
+
+/** Chainlink's advice: feeds and pools need this long to catch up once a sequencer is back. */
+const GRACE_SECONDS = HOUR;
+
+/** A price, or why there is none. */
+export type Reading = number | string;
+
+export async function readFeed(client: PublicClient, address: Address, time: number, maxAge: number): Promise<Reading> {
+  const read = await Promise.all([
+    client.readContract({ address, abi, functionName: "latestRoundData" }),
+    client.readContract({ address, abi, functionName: "decimals" }),
+  ]).catch(unlessRefused);
+  if (read === undefined) return "its feed does not answer";
+  const [[, answer, , updatedAt], decimals] = read;
+  if (answer <= 0n) return `its feed answers ${answer}`;
+  const age = time - Number(updatedAt);
+  return age > maxAge ? `its feed is ${formatDuration(age)} old` : Number(answer) / 10 ** decimals;
+}
+
+export async function checkSequencer(client: PublicClient, address: Address, time: number): Promise<void> {
+  const round = await client.readContract({ address, abi, functionName: "latestRoundData" }).catch(unlessRefused);
+  const [, status, since = 0n] = round ?? [];
+  if (since === 0n) throw new Skip("the sequencer's uptime feed does not answer");
+  if (status !== 0n) throw new Skip("the sequencer is down");
+  const up = Math.max(0, time - Number(since));
+  if (up < GRACE_SECONDS)
+    throw new Skip(`the sequencer came back only ${formatDuration(up)} ago, and prices need an hour`);
+}

@@ -1,0 +1,201 @@
+import type { PublicClient } from "viem";
+import { poolAbi } from "../../calls/pool.ts";
+import { PriceBook } from "../../engine/price-book.ts";
+import { UserError } from "../../errors.ts";
+import { isSameAsset } from "../../history/known-tokens.ts";
+import { priceAtSqrtPrice } from "../../math/prices.ts";
+import { networkWithChainId } from "../../networks.ts";
+import type { ChainPool } from "../../protocols/uniswap-v3/chain/deployment.ts";
+import { baseOf, describePool, quoteOf } from "../../protocols/uniswap-v3/pools.ts";
+import { formatDuration } from "../../time.ts";
+import type { Address, Prices } from "../../tokens.ts";
+import { View } from "../chain/view.ts";
+import { percent, Skip } from "../notices.ts";
+import type { Settings } from "../settings.ts";
+import type { BlockRef, Market } from "../state/entries.ts";
+import { checkSequencer, type Reading, readFeed } from "./chainlink.ts";
+import { type CoinGecko, readCoinGecko } from "./coingecko.ts";
+import { feedOfAsset, feedOfToken, SEQUENCER_FEEDS } from "./feeds.ts";
+import { readMeanTick } from "./twap.ts";
+
+export interface Quote {
+  readonly time: number;
+  /** The pools' own, which the strategy sees, as it does in a backtest. They are close to `reference`. */
+  readonly prices: Prices;
+  /** From the first source that has a sound one. The books are kept in these. */
+  readonly reference: Prices;
+  readonly sources: Readonly<Record<string, string>>;
+  /** Of the token that pays for gas, if it is known. */
+  readonly nativePrice: number | undefined;
+}
+
+/** A token's price in the quote token. */
+type Source = (symbol: string) => Promise<Reading>;
+
+export type PriceSettings = Pick<Settings, "feeds" | "sequencerFeed" | "twap" | "maxPriceAge" | "maxDeviation">;
+
+export class Oracle {
+  readonly #client: PublicClient;
+  readonly #market: Market;
+  readonly #settings: PriceSettings;
+  readonly #coinGecko: CoinGecko | undefined;
+  readonly #native: string;
+  readonly #feeds = new Map<string, Address>();
+  #sequencer: Address | undefined;
+
+  private constructor(client: PublicClient, market: Market, settings: PriceSettings, coinGecko?: CoinGecko) {
+    this.#client = client;
+    this.#market = market;
+    this.#settings = settings;
+    this.#coinGecko = coinGecko;
+    const native = networkWithChainId(market.chainId)?.nativeToken ?? "ETH";
+    this.#native = market.tokens.find(({ symbol }) => isSameAsset(symbol, native))?.symbol ?? native;
+  }
+
+  static async open(
+    client: PublicClient,
+    market: Market,
+    settings: PriceSettings,
+    coinGecko?: CoinGecko,
+  ): Promise<Oracle> {
+    const oracle = new Oracle(client, market, settings, coinGecko);
+    const { chainId, tokens } = market;
+    const native = oracle.#native;
+    const symbols = [...new Set([...tokens.map(({ symbol }) => symbol), native])];
+    for (const symbol of symbols) {
+      const token = tokens.find((each) => each.symbol === symbol);
+      const feed = token === undefined ? feedOfAsset(chainId, symbol) : feedOfToken(chainId, token.address);
+      if (feed !== undefined) oracle.#feeds.set(symbol, feed);
+    }
+    for (const { symbol: typed, address } of settings.feeds) {
+      const symbol = symbols.find((each) => isSameAsset(each, typed));
+      if (symbol === undefined) throw new UserError(`--feeds: ${typed} is not one of ${symbols.join(", ")}.`);
+      oracle.#feeds.set(symbol, address);
+    }
+    // A local node can have a real chain's id and none of its contracts.
+    const usual = SEQUENCER_FEEDS[chainId];
+    oracle.#sequencer =
+      settings.sequencerFeed ?? (usual && (await client.getCode({ address: usual })) ? usual : undefined);
+    return oracle;
+  }
+
+  /** Throws `Skip`, with the reason, unless every token has a sound price and every pool is near it. */
+  async quote(block: BlockRef): Promise<Quote> {
+    const { client } = new View(this.#client, block);
+    const { time } = block;
+    const { quote, tokens, uniswap } = this.#market;
+    const pools = uniswap?.pools ?? [];
+    if (this.#sequencer !== undefined) await checkSequencer(client, this.#sequencer, time);
+
+    const chainlink = this.#chainlink(client, time);
+    const named: [string, Source][] = [
+      ["Chainlink", chainlink],
+      [this.#settings.twap === 0 ? "the pool" : "TWAP", this.#twap(client, pools)],
+    ];
+    if (this.#coinGecko !== undefined) named.push(["CoinGecko", this.#coinGeckoSource(this.#coinGecko)]);
+    const reference: Record<string, number> = { [quote]: 1 };
+    const sources: Record<string, string> = {};
+    for (const { symbol } of tokens.filter((token) => token.symbol !== quote)) {
+      [reference[symbol], sources[symbol]] = await firstSound(symbol, named);
+    }
+
+    const spots = await Promise.all(pools.map(async (pool) => ({ pool, sqrtPriceX96: await spotOf(client, pool) })));
+    for (const { pool, sqrtPriceX96 } of spots) this.#checkPool(pool, sqrtPriceX96, reference);
+    const native = reference[this.#native] ?? (await chainlink(this.#native));
+    const nativePrice = typeof native === "number" ? native : undefined;
+    return { time, prices: { ...reference, ...pricesIn(quote, spots) }, reference, sources, nativePrice };
+  }
+
+  #chainlink(client: PublicClient, time: number): Source {
+    return this.#throughDollars(async (symbol) => {
+      const feed = this.#feeds.get(symbol);
+      return feed === undefined ? "it has no feed" : readFeed(client, feed, time, this.#settings.maxPriceAge);
+    });
+  }
+
+  #coinGeckoSource(api: CoinGecko): Source {
+    const { chainId, tokens } = this.#market;
+    return this.#throughDollars(async (symbol) => {
+      const token = tokens.find((each) => each.symbol === symbol);
+      return token === undefined ? "it has no price" : readCoinGecko(api, chainId, token.address);
+    });
+  }
+
+  /** No stablecoin is taken to be worth a dollar: the quote token needs a price of its own. */
+  #throughDollars(dollars: Source): Source {
+    const { quote } = this.#market;
+    let ofQuote: Promise<Reading> | undefined;
+    return async (symbol) => {
+      const price = await dollars(symbol);
+      if (typeof price === "string") return price;
+      ofQuote ??= dollars(quote);
+      const unit = await ofQuote;
+      return typeof unit === "string" ? `for ${quote}, ${unit}` : price / unit;
+    };
+  }
+
+  #twap(client: PublicClient, pools: readonly ChainPool[]): Source {
+    const period = this.#settings.twap;
+    return async (symbol) => {
+      const means = await Promise.all(
+        pools.map(async (pool) => ({ pool, sqrtPriceX96: await meanOf(client, pool, period) })),
+      );
+      const known = means.flatMap(({ pool, sqrtPriceX96 }) =>
+        sqrtPriceX96 === undefined ? [] : { pool, sqrtPriceX96 },
+      );
+      const price = pricesIn(this.#market.quote, known)[symbol];
+      if (price !== undefined) return price;
+      return known.length < pools.length
+        ? `the pool does not remember ${formatDuration(period)} back`
+        : "no pool has it";
+    };
+  }
+
+  #checkPool(pool: ChainPool, sqrtPriceX96: bigint, reference: Prices): void {
+    const sound = (reference[baseOf(pool).symbol] as number) / (reference[quoteOf(pool).symbol] as number);
+    const spot = priceAtSqrtPrice(sqrtPriceX96, pool);
+    const deviation = Math.abs(spot / sound - 1);
+    if (deviation <= this.#settings.maxDeviation) return;
+    throw new Skip(
+      `${pool.id} is at ${spot.toPrecision(6)}, which is ${percent(deviation)} from the sound price of ` +
+        `${sound.toPrecision(6)}, and --max-deviation is ${percent(this.#settings.maxDeviation)}`,
+    );
+  }
+}
+
+async function firstSound(symbol: string, sources: readonly [string, Source][]): Promise<[number, string]> {
+  const reasons: string[] = [];
+  for (const [name, source] of sources) {
+    const reading = await source(symbol);
+    if (typeof reading === "number") return [reading, name];
+    reasons.push(`${name}: ${reading}`);
+  }
+  throw new Skip(
+    `there is no sound price for ${symbol} (${reasons.join("; ")}). ` +
+      "Give --feeds, a shorter --twap or --coingecko; --twap 0 trusts the pool unchecked",
+  );
+}
+
+/** Worked out just as a backtest does, so that the two give the same floats. */
+function pricesIn(quote: string, pools: readonly { pool: ChainPool; sqrtPriceX96: bigint | number }[]): Prices {
+  const marks = pools.map(({ pool, sqrtPriceX96 }) => {
+    const info = describePool(pool);
+    return {
+      base: baseOf(info).symbol,
+      quote: quoteOf(info).symbol,
+      price: () => priceAtSqrtPrice(sqrtPriceX96, info),
+    };
+  });
+  return new PriceBook(marks, quote, []).now();
+}
+
+async function spotOf(client: PublicClient, { address }: ChainPool): Promise<bigint> {
+  return (await client.readContract({ address, abi: poolAbi, functionName: "slot0" }))[0];
+}
+
+/** The square-root price of the mean tick. Undefined if the pool has no observation that old. */
+async function meanOf(client: PublicClient, pool: ChainPool, period: number): Promise<number | bigint | undefined> {
+  if (period === 0) return spotOf(client, pool);
+  const tick = await readMeanTick(client, pool.address, period);
+  return tick === undefined ? undefined : 1.0001 ** (tick / 2) * 2 ** 96;
+}

@@ -1,0 +1,109 @@
+// Compares the ledger with the chain.
+import { rayMul } from "../math/ray.ts";
+import { formatUnits } from "../math/units.ts";
+import { poolAbi } from "../protocols/aave-v3/abi.ts";
+import { AAVE_V3 } from "../protocols/aave-v3/actions.ts";
+import { UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
+import type { UniswapPosition } from "../protocols/uniswap-v3/views.ts";
+import { valueOfAccount } from "../strategy/snapshot.ts";
+import { type Amounts, addAmounts, negateAmounts, type Prices, worth } from "../tokens.ts";
+import { stakeOf } from "./chain/venue.ts";
+import { blockOf } from "./chain/view.ts";
+import type { Office } from "./desk.ts";
+import { Skip } from "./notices.ts";
+import type { Correction } from "./state/entries.ts";
+
+export interface Difference {
+  /** A token of the wallet, or a position. */
+  readonly of: string;
+  readonly ledger: string;
+  readonly chain: string;
+  /** What the chain has more, in the quote token. */
+  readonly value: number;
+}
+
+export interface Reconciliation {
+  readonly differences: readonly Difference[];
+  /** All the differences' worth, whatever their signs, as a fraction of the account's. */
+  readonly drift: number;
+  /** What would make the ledger agree. */
+  readonly correction: Correction;
+}
+
+/** As of the view's block, up to which outside changes must have been booked. */
+export async function reconcile(office: Office, prices: Prices): Promise<Reconciliation> {
+  const { store, venue } = office;
+  const { opening, holdings } = store.books;
+  const { account, isShared, market } = opening;
+  const { block } = venue.view;
+  const [real, all] = await Promise.all([venue.balances(account), venue.stakes(account)]);
+  // Of a shared account, only what the strategy lacks is its concern.
+  const changes = only(addAmounts(real, negateAmounts(holdings.balances)), (_, amount) => !isShared || amount < 0n);
+  const stakes = only(all, (key) => !isShared || key in holdings.stakes || key.startsWith(AAVE_V3));
+
+  const differences: Difference[] = [];
+  for (const { symbol, decimals } of market.tokens.filter((token) => token.symbol in changes)) {
+    const [ledger = "", chain = ""] = [holdings.balances, real].map((side) =>
+      formatUnits(side[symbol] ?? 0n, decimals),
+    );
+    const value = worth({ [symbol]: changes[symbol] ?? 0n }, prices, market.tokens);
+    differences.push({ of: `the wallet's ${symbol}`, ledger, chain, value });
+  }
+  for (const [key, change] of Object.entries(addAmounts(stakes, negateAmounts(holdings.stakes)))) {
+    const value = worth(await contentOf(office, key, change), prices, market.tokens);
+    differences.push({ of: key, ledger: String(holdings.stakes[key] ?? 0n), chain: String(stakes[key] ?? 0n), value });
+  }
+  const sum = (of: (value: number) => number): number => differences.reduce((total, { value }) => total + of(value), 0);
+  const correction = { block, changes, stakes, value: sum(Number) };
+  if (differences.length === 0) return { differences, drift: 0, correction };
+
+  if ((await blockOf(venue.client, block.number)).hash !== block.hash)
+    throw new Skip("the chain changed as it was read");
+  const sight = await venue.sight(account, { time: block.time, prices }, { ...holdings, stakes });
+  const onChain = valueOfAccount({ ...sight, balances: addAmounts(holdings.balances, changes) }, market.tokens);
+  const larger = Math.max(onChain, onChain - correction.value);
+  return { differences, drift: larger > 0 ? Math.min(1, sum(Math.abs) / larger) : 1, correction };
+}
+
+/** With a limit of 0, even a difference that is worth nothing is past it. */
+export function isPast({ differences, drift }: Reconciliation, limit: number): boolean {
+  return differences.length > 0 && (drift > limit || limit === 0);
+}
+
+export function describeDifferences(differences: readonly Difference[]): string {
+  return differences
+    .map(({ of, ledger, chain }) => `${of} is ${ledger} in the ledger and ${chain} on the chain`)
+    .join("; ");
+}
+
+/** The tokens that this much of a stake stands for. */
+async function contentOf({ store, venue }: Office, key: string, stake: bigint): Promise<Amounts> {
+  const { aave, view } = venue;
+  const listing = aave?.listings.find(({ symbol }) => key.startsWith(AAVE_V3) && key.endsWith(` ${symbol}`));
+  if (aave !== undefined && listing !== undefined) {
+    const isDebt = key.includes("borrowed");
+    const functionName = isDebt ? "getReserveNormalizedVariableDebt" : "getReserveNormalizedIncome";
+    const index = await view.client.readContract({
+      address: aave.pool,
+      abi: poolAbi,
+      functionName,
+      args: [listing.address],
+    });
+    const amount = rayMul(stake < 0n ? -stake : stake, index);
+    return { [listing.symbol]: isDebt === stake < 0n ? amount : -amount };
+  }
+  const { opening, lastSight } = store.books;
+  const remembered = (lastSight?.protocols[UNISWAP_V3]?.positions ?? []) as readonly UniswapPosition[];
+  const known = [...((await venue.uniswap?.positions(opening.account)) ?? []), ...remembered];
+  const position = known.find(({ id, liquidity }) => stakeOf(id) === key && liquidity > 0n);
+  if (position === undefined) return {};
+  const parts = Object.entries(position.holdings).map(([symbol, amount]) => [
+    symbol,
+    (amount * stake) / position.liquidity,
+  ]);
+  return Object.fromEntries(parts);
+}
+
+function only(amounts: Amounts, isKept: (key: string, amount: bigint) => boolean): Amounts {
+  return Object.fromEntries(Object.entries(amounts).filter(([key, amount]) => isKept(key, amount)));
+}

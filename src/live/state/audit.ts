@@ -1,0 +1,116 @@
+// `state check` and `state repair`. Both bring the books up to the chain as a run would, and neither has a key.
+import { copyFileSync, existsSync, mkdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import type { PublicClient } from "viem";
+import { UserError } from "../../errors.ts";
+import { fileError } from "../../files/file-error.ts";
+import { Venue } from "../chain/venue.ts";
+import type { Office } from "../desk.ts";
+import { percent, Skip } from "../notices.ts";
+import { bookOutsideChanges } from "../outside-changes.ts";
+import { confirmationsOn } from "../real-chain.ts";
+import { type Difference, isPast, type Reconciliation, reconcile } from "../reconcile.ts";
+import { catchUp, describe, tryToBook } from "../settlement.ts";
+import { COPIES } from "./journal.ts";
+import { requireBooks, Store } from "./store.ts";
+
+export interface Audit {
+  /** Why `live` would not trade on this state. */
+  readonly problems: readonly string[];
+  readonly notes: readonly string[];
+  readonly differences: readonly Difference[];
+  /** Null if the ledger was not compared with a chain. */
+  readonly drift: number | null;
+}
+
+export interface Repair {
+  /** Null if nothing needed repair. */
+  readonly backup: string | null;
+  readonly done: readonly string[];
+  readonly differences: readonly Difference[];
+}
+
+/** Changes nothing, and takes no lock, so it can look at the state of a run that is going. */
+export async function checkState(folder: string, client: PublicClient | undefined, maxDrift: number): Promise<Audit> {
+  const store = Store.inMemory(folder);
+  const notes = store.found.short.map((path) => `${path} ends early. Nothing is lost, and the next run fills it in.`);
+  const compared = await compare(store, client, notes);
+  const problems = [...store.found.damage];
+  if (compared !== undefined && isPast(compared, maxDrift)) {
+    problems.push(`the ledger differs from the chain by ${percent(compared.drift)}`);
+  }
+  return { problems, notes, differences: compared?.differences ?? [], drift: compared?.drift ?? null };
+}
+
+/** Backs the journal up, mends its copies, and adds the entries that make the ledger agree with the chain. */
+export async function repairState(folder: string, client: PublicClient | undefined): Promise<Repair> {
+  requireBooks(folder, Store.inMemory(folder).found);
+  const store = Store.open(folder);
+  try {
+    const { damage, short, lost } = store.found;
+    const trial = Store.inMemory(folder);
+    const notes: string[] = [];
+    const { differences = [] } = (await compare(trial, client, notes)) ?? {};
+    const settles = trial.unstored.some(({ type }) => type === "mined" || type === "reorged");
+    if (damage.length + short.length + differences.length === 0 && !settles)
+      return { backup: null, done: notes, differences };
+
+    const backup = backUp(folder);
+    store.record({ type: "repaired", lost, backup });
+    const done = [...damage, ...short.map((path) => `${path} ended early`)].map((fault) => `Mended: ${fault}.`);
+    const compared = await compare(store, client, done);
+    if (compared?.differences.length) store.record({ type: "corrected", ...compared.correction });
+    return { backup, done, differences: compared?.differences ?? [] };
+  } finally {
+    store.close();
+  }
+}
+
+async function compare(
+  store: Store,
+  client: PublicClient | undefined,
+  notes: string[],
+): Promise<Reconciliation | undefined> {
+  const { opening } = store.books;
+  const uncompared = (why: string): undefined => void notes.push(`The ledger is not compared with the chain: ${why}.`);
+  if (opening.mode === "paper") return uncompared("a paper run's fork ends with it");
+  if (client === undefined) return uncompared("add --network");
+  const [chainId, stored] = [await client.getChainId(), opening.market.chainId];
+  if (chainId !== stored) throw new UserError(`The state is of chain ${stored}, and --network is chain ${chainId}.`);
+
+  const office: Office = {
+    store,
+    venue: await Venue.open(opening.market, client),
+    confirmations: confirmationsOn(chainId, undefined),
+    notify: (_level, event, message) => void (event === "mined" || notes.push(message)),
+  };
+  try {
+    await catchUp(office);
+    for (const sent of store.books.pending) {
+      if ((await tryToBook(office, sent)) !== "booked") return uncompared(`${describe(sent)} is not confirmed yet`);
+    }
+    if (opening.mode === "keeper") return uncompared("a keeper holds no funds");
+    const prices = store.books.lastSight?.prices;
+    if (prices === undefined) return uncompared("no prices are recorded yet");
+    await bookOutsideChanges(office, prices);
+    return await reconcile(office, prices);
+  } catch (error) {
+    throw error instanceof Skip
+      ? new UserError(`The state cannot be checked, since ${error.message}. Try again.`)
+      : error;
+  }
+}
+
+function backUp(folder: string): string {
+  const name = join("backups", new Date().toISOString().replace(/[:.]/g, "-"));
+  const backup = join(folder, name);
+  try {
+    mkdirSync(backup, { recursive: true });
+    for (const copy of COPIES.filter((each) => existsSync(join(folder, each))))
+      copyFileSync(join(folder, copy), join(backup, copy));
+    return name;
+  } catch (error) {
+    rmSync(backup, { recursive: true, force: true });
+    throw fileError("write", backup, error);
+  }
+}

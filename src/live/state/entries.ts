@@ -1,0 +1,158 @@
+// What the journal holds. Each entry is one step that either happened whole or not at all.
+import type { Hex } from "viem";
+import type { Call } from "../../chain/call.ts";
+import type { Trigger } from "../../engine/triggers.ts";
+import type { GasPaid, Trade } from "../../ledger/trade.ts";
+import type { ListedToken } from "../../protocols/aave-v3/pool-reader.ts";
+import type { Deployment } from "../../protocols/uniswap-v3/chain/deployment.ts";
+import type { Params } from "../../strategy/params.ts";
+import type { PriceSample } from "../../strategy/past.ts";
+import type { Sight } from "../../strategy/snapshot.ts";
+import type { Address, Amounts, Prices } from "../../tokens.ts";
+
+export type Mode = "live" | "paper" | "keeper";
+
+/** The tokens and contracts that a run trades. */
+export interface Market {
+  readonly chainId: number;
+  readonly quote: string;
+  readonly tokens: readonly ListedToken[];
+  readonly uniswap?: Omit<Deployment, "client"> | undefined;
+  readonly aave?: { readonly pool: Address; readonly tokens: readonly ListedToken[] } | undefined;
+}
+
+export interface BlockRef {
+  readonly number: number;
+  readonly hash: Hex;
+  /** Unix seconds. */
+  readonly time: number;
+}
+
+/** The size of each position, in units that time does not change: liquidity, and Aave's scaled balances. */
+export type Stakes = Readonly<Record<string, bigint>>;
+
+export interface Opening {
+  readonly mode: Mode;
+  readonly account: Address;
+  readonly market: Market;
+  readonly block: BlockRef;
+  readonly balances: Amounts;
+  readonly stakes: Stakes;
+  /** Set by `--capital`: the account's other tokens and Uniswap positions are not the strategy's. */
+  readonly isShared: boolean;
+}
+
+export interface Run {
+  readonly strategy: string;
+  readonly hash: string;
+  readonly params: Params;
+  readonly interval: number;
+  readonly seed: number;
+}
+
+/** A trade under way. */
+export interface Job {
+  readonly trade: Trade;
+  /** The id of the first trade of its decision. If one of them fails, the rest are not sent. */
+  readonly order: number;
+  /** Whose funds it moves: the account's own, or those of a kept position's owner. */
+  readonly owner: Address;
+  readonly decidedPrices: Prices;
+}
+
+export type Fees =
+  { readonly maxFeePerGas: bigint; readonly maxPriorityFeePerGas: bigint } | { readonly gasPrice: bigint };
+
+export interface Attempt {
+  readonly hash: Hex;
+  /** As signed. It holds no secret, and can do only what was decided. */
+  readonly raw: Hex;
+  readonly fees: Fees;
+  /** Unix milliseconds. */
+  readonly signedAt: number;
+}
+
+/** One nonce's transaction. Its attempts differ only in their fees, and at most one can be mined. */
+export interface Sent {
+  readonly nonce: number;
+  readonly call: Call;
+  readonly gas: bigint;
+  readonly attempts: readonly Attempt[];
+  /** The chain's head when it was first signed. */
+  readonly head: number;
+  readonly job: Job;
+  readonly purpose: "approval" | "trade";
+  /** The owner's account just before. */
+  readonly before: Sight;
+  /** Of the token that pays for gas, in the quote token. */
+  readonly nativePrice: number | undefined;
+}
+
+export interface Transfer {
+  readonly hash: Hex;
+  /** Positive for a deposit. */
+  readonly changes: Amounts;
+  /** In the quote token. */
+  readonly value: number;
+}
+
+export interface Liquidations {
+  readonly trades: readonly Trade[];
+  readonly stakes: Stakes;
+  readonly before: Sight;
+  readonly after: Sight;
+}
+
+export interface Correction {
+  readonly block: BlockRef;
+  readonly changes: Amounts;
+  readonly stakes: Stakes;
+  readonly value: number;
+}
+
+export type Change =
+  | ({ readonly type: "opened" } & Opening)
+  | { readonly type: "started"; readonly run: Run }
+  | { readonly type: "marked"; readonly sight: Sight }
+  | {
+      readonly type: "decided";
+      /** Once in each interval: what the strategy's past takes in. */
+      readonly sample?: PriceSample;
+      readonly memories?: Readonly<Record<string, object>>;
+      readonly triggers?: readonly Trigger[];
+      readonly jobs?: readonly Job[];
+    }
+  | { readonly type: "sized"; readonly job: Job }
+  | { readonly type: "signed"; readonly sent: Sent }
+  | { readonly type: "replaced"; readonly nonce: number; readonly attempt: Attempt }
+  /** A nonce is used up: by one of its attempts, or else by a transaction from elsewhere, and then `hash` is null. */
+  | {
+      readonly type: "mined";
+      readonly nonce: number;
+      readonly hash: Hex | null;
+      readonly block: BlockRef;
+      readonly gas: GasPaid;
+      /** Those that end with it. */
+      readonly trades: readonly Trade[];
+      readonly success?: { readonly after: Sight; readonly stakes: Stakes; readonly triggers: readonly Trigger[] };
+    }
+  /** Trades that end with no transaction. */
+  | { readonly type: "ended"; readonly trades: readonly Trade[] }
+  /** What others did up to a block. */
+  | {
+      readonly type: "synced";
+      readonly block: BlockRef;
+      readonly transfers?: readonly Transfer[];
+      readonly liquidations?: Liquidations;
+      readonly kept?: readonly string[];
+    }
+  | ({ readonly type: "corrected" } & Correction)
+  /** A paper run starts again from its opening balances, on a new fork. */
+  | { readonly type: "reset"; readonly block: BlockRef; readonly value: number }
+  /** The last `count` bookings were in blocks that the chain has given up. */
+  | { readonly type: "reorged"; readonly count: number }
+  /** Accepts that some entries before it are lost. */
+  | { readonly type: "repaired"; readonly lost: number; readonly backup: string };
+
+/** `at` is the wall clock's time, in Unix milliseconds. */
+export type Entry = Change & { readonly at: number };

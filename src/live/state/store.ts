@@ -1,0 +1,120 @@
+import { UserError } from "../../errors.ts";
+import { Books } from "./books.ts";
+import { decode, encode } from "./codec.ts";
+import type { Change, Entry } from "./entries.ts";
+import { copiesIn, entryOf, JournalWriter, mendCopies, mergedLines } from "./journal.ts";
+import { Lock } from "./lock.ts";
+
+/** What a folder's journal adds up to, and what is wrong with its files. */
+export interface Survey {
+  /** Undefined if nothing has been recorded. */
+  readonly books: Books | undefined;
+  /** The number of the last entry. */
+  readonly count: number;
+  /** Entries that neither copy has, and that no repair has accepted as lost. */
+  readonly lost: number;
+  /** What only a repair may mend. */
+  readonly damage: readonly string[];
+  /** Copies that merely end early. They are filled in from the other, and nothing is lost. */
+  readonly short: readonly string[];
+}
+
+export function survey(folder: string, onEntry?: (entry: Entry, books: Books) => void): Survey {
+  const copies = copiesIn(folder);
+  let books: Books | undefined;
+  let [count, lines, lost] = [0, 0, 0];
+  for (const line of mergedLines(copies)) {
+    const entry = entryOf(line) as Entry;
+    books ??= entry.type === "opened" ? new Books(entry) : undefined;
+    if (books === undefined) throw firstEntryLost(folder);
+    lost = entry.type === "repaired" ? 0 : lost + line.n - count - 1;
+    [count, lines] = [line.n, lines + 1];
+    books.apply(entry);
+    onEntry?.(entry, books);
+  }
+  const damaged = copies.filter((copy) => copy.damaged > 0);
+  if (books === undefined && damaged.length > 0) throw firstEntryLost(folder);
+  lost += Math.min(...copies.map(({ damagedAtEnd }) => damagedAtEnd));
+  const damage = [
+    ...damaged.map(({ path, damaged: n }) => `${path} has ${n} damaged ${n === 1 ? "line" : "lines"}`),
+    ...(lost === 0 ? [] : [`${lost} ${lost === 1 ? "entry is" : "entries are"} in neither copy of the journal`]),
+  ];
+  const short = copies.filter(({ torn, sound }) => torn || sound < lines).map(({ path }) => path);
+  return { books, count, lost, damage, short };
+}
+
+export function requireBooks(folder: string, { books }: Pick<Survey, "books">): Books {
+  if (books === undefined) throw new UserError(`There is no stored state in ${folder}. Name its folder with --state.`);
+  return books;
+}
+
+/** The books, and where their entries go. Nothing changes in the books unless it was stored first. */
+export class Store {
+  readonly folder: string | undefined;
+  /** What was found when it was opened. */
+  readonly found: Survey;
+  /** The entries so far, if they go to no file. */
+  readonly unstored: Entry[] = [];
+  #books: Books | undefined;
+  readonly #lock: Lock | undefined;
+  #writer: JournalWriter | undefined;
+
+  private constructor(folder: string | undefined, found: Survey, lock?: Lock) {
+    this.folder = folder;
+    this.found = found;
+    this.#books = found.books;
+    this.#lock = lock;
+  }
+
+  /** Locks the folder. Its files are not touched until the first entry. */
+  static open(folder: string): Store {
+    const lock = new Lock(folder);
+    try {
+      return new Store(folder, survey(folder), lock);
+    } catch (error) {
+      lock.release();
+      throw error;
+    }
+  }
+
+  /** Starts from a folder's state, or from none, and keeps what follows in memory. It needs no lock. */
+  static inMemory(folder?: string): Store {
+    const nothing = { books: undefined, count: 0, lost: 0, damage: [], short: [] };
+    return new Store(folder, folder === undefined ? nothing : survey(folder));
+  }
+
+  get isEmpty(): boolean {
+    return this.#books === undefined;
+  }
+
+  get books(): Books {
+    return requireBooks(this.folder ?? "memory", { books: this.#books });
+  }
+
+  record(change: Change): void {
+    // The books get what a restart would read, and nothing that the caller could still change.
+    const entry = decode(encode({ at: Date.now(), ...change })) as Entry;
+    if (this.#lock === undefined || this.folder === undefined) this.unstored.push(entry);
+    else {
+      this.#lock.assertHeld();
+      const { count, damage, short } = this.found;
+      if (this.#writer === undefined && damage.length + short.length > 0) mendCopies(this.folder);
+      this.#writer ??= new JournalWriter(this.folder, count);
+      this.#writer.append(entry);
+    }
+    if (entry.type === "opened") this.#books = new Books(entry);
+    this.books.apply(entry);
+  }
+
+  close(): void {
+    this.#writer?.close();
+    this.#lock?.release();
+  }
+}
+
+function firstEntryLost(folder: string): UserError {
+  return new UserError(
+    `The journal in ${folder} has lost its first entry, which says whose it is. ` +
+      "Restore it from a backup, or start afresh with another --state.",
+  );
+}
