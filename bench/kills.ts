@@ -1,0 +1,68 @@
+// Kills a live run with SIGKILL at random moments, against a local node on which someone else keeps swapping, and then
+// checks that the chain shows each decision exactly once and that the ledger equals it to the wei.
+// npx node bench/kills.ts [kills] [seed]
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Entry } from "../src/live/state/entries.ts";
+import { survey } from "../src/live/state/store.ts";
+import { Random } from "../src/math/random.ts";
+import { withProgress } from "../src/progress.ts";
+
+const [kills = 200, seed = 1] = process.argv.slice(2).map(Number);
+/** The tests' helpers have no type annotations, so they are loaded past the type checker. */
+const helper = (path: string) => import(new URL(`../test/${path}.ts`, import.meta.url).href);
+const [{ startMarket }, { killable }, { tally }, { default: counting }, { scratchFolder }] = await Promise.all(
+  ["live/market", "live/killable", "live/tally", "live/counting", "support/scratch"].map(helper),
+);
+
+/** Where a kill found the run, by what it had stored. */
+function stageIn(state: string): string {
+  let last: Entry | undefined;
+  const { books } = survey(state, (entry) => {
+    if (entry.type !== "started") last = entry;
+  });
+  const [sent] = books?.pending ?? [];
+  if (sent !== undefined) return `${sent.purpose} signed, not booked`;
+  const status = books?.jobs[0]?.trade.status;
+  return status === undefined ? `between trades, after ${last?.type}` : `trade ${status}`;
+}
+
+const market = await startMarket();
+try {
+  const random = new Random(seed);
+  const state: string = scratchFolder();
+  // Kills are spread over a whole tick, however long one takes on this machine.
+  const first = await market.live(counting, { state });
+  const began = performance.now();
+  await first.tick();
+  const tickMilliseconds = performance.now() - began;
+  await first.stop();
+
+  const job = market.job({ settings: { state } });
+  let next = killable(job);
+  const stages = new Map<string, number>();
+  await withProgress("Killing", async (onProgress) => {
+    for (let kill = 1; kill <= kills; kill++) {
+      // The next process loads while this one runs.
+      const { child, run, ended } = next;
+      if (kill < kills) next = killable(job);
+      await run();
+      const [delay, dollars] = [random.fraction() * tickMilliseconds, Math.round(4000 * random.fraction()) - 2000 || 1];
+      await Promise.all([sleep(delay).then(() => child.kill("SIGKILL")), market.swap(dollars)]);
+      if ((await ended) !== "SIGKILL") throw new Error(`Run ${kill} ended by itself`);
+      const stage = stageIn(state);
+      stages.set(stage, (stages.get(stage) ?? 0) + 1);
+      onProgress(kill, kills);
+    }
+  });
+  const last = await market.live(counting, { state });
+  await last.tick({ decide: false });
+  await last.stop();
+
+  const { decisions, trades } = await tally(market, state);
+  console.table(Object.fromEntries([...stages].sort()));
+  console.log(
+    `${kills} kills, ${decisions} decisions, ${trades} trades: none doubled or lost, and the ledger equals the chain.`,
+  );
+} finally {
+  await market.stop();
+}

@@ -1,0 +1,72 @@
+import { expect } from "chai";
+import { maxUint256, parseEther } from "viem";
+import { paper } from "../../src/live/api.ts";
+import { overviewOf } from "../../src/live/state/overview.ts";
+import { contractAt, installAave } from "../../src/protocols/aave-v3/install.ts";
+import { borrow, repay, supply, withdraw } from "../../src/protocols/aave-v3/intents.ts";
+import { reserve } from "../support/lending.ts";
+import { CAPITAL, trader, useMarket, watched } from "./market.ts";
+import { scripted } from "./strategies.ts";
+
+describe("Aave outside a backtest", () => {
+  const market = useMarket();
+  let pool;
+  let setPrice;
+  before(async () => {
+    const { chain, tokens } = market;
+    const reserves = [reserve("USDC", 6), reserve("WETH", 18)].map((each) => ({
+      ...each,
+      address: tokens[each.symbol].address,
+    }));
+    const contracts = await installAave(chain, reserves);
+    const oracle = contractAt(chain, "mocks/oracle/PriceOracle", contracts.oracle);
+    pool = contractAt(chain, "protocol/pool/Pool", contracts.pool);
+    setPrice = (symbol, dollars) => oracle.send("setAssetPrice", tokens[symbol].address, BigInt(dollars * 1e8));
+    await setPrice("USDC", 1);
+    await setPrice("WETH", 2000);
+    await tokens.WETH.send(chain.admin, "approve", pool.address, maxUint256);
+    await pool.send("supply", tokens.WETH.address, parseEther("100"), chain.admin, 0);
+  });
+  const borrowing = [supply("USDC", 10_000), borrow("WETH", 3.5)];
+
+  it("supplies, borrows, repays and withdraws, with the ledger equal to the chain throughout", async () => {
+    const strategy = scripted(borrowing, [repay("WETH", "all"), withdraw("USDC", "all")]);
+    const first = await market.live(strategy, { aavePool: pool.address, maxDrift: 0 });
+    await first.tick();
+    await first.stop();
+    expect(await market.wallet()).to.deep.equal({ USDC: 0n, WETH: parseEther("3.5") });
+    const second = await market.live(strategy, { aavePool: pool.address, maxDrift: 0, state: first.state });
+    await second.tick();
+    expect(await second.tick()).to.deep.equal({ decided: true });
+    expect(await market.wallet()).to.deep.equal({ USDC: CAPITAL, WETH: 0n });
+  });
+
+  it("books a liquidation as a loss, and alerts", async () => {
+    const session = await market.live(scripted(borrowing), { aavePool: pool.address, maxDrift: 0 });
+    await session.tick();
+    await setPrice("WETH", 2500);
+    const { USDC, WETH } = market.tokens;
+    await pool.send("liquidationCall", USDC.address, WETH.address, trader.address, parseEther("1"), false);
+    await session.tick();
+    expect(session.notices.findLast(({ level }) => level === "alert").message).to.equal(
+      "The Aave account was liquidated.",
+    );
+    const { trades, flows, valuation } = overviewOf(session.state);
+    expect([trades.at(-1).events[0].repaid, flows]).to.deep.equal([parseEther("1"), []]);
+    // It lost 2,625 USDC, and a debt that the pool prices at 2,000.
+    expect(valuation.profit).to.be.closeTo(-625, 5);
+  });
+
+  it("follows the real oracle's prices on paper", async () => {
+    const healths = [];
+    const note = ({ protocols }) => void healths.push(protocols["aave-v3"].positions[0].healthFactor);
+    const options = { rpcUrl: market.url, uniswap: market.uniswap, pool: market.pool.address, aavePool: pool.address };
+    const session = watched(await paper({ ...options, strategy: scripted(borrowing, note, note) }));
+    await session.tick();
+    await session.tick();
+    await setPrice("WETH", 2200);
+    await session.tick();
+    expect(healths[0]).to.be.closeTo(8500 / 7000, 1e-9);
+    expect(healths[1]).to.be.closeTo(8500 / 7700, 1e-9);
+  });
+});

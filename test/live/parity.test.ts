@@ -1,0 +1,161 @@
+import { join } from "node:path";
+import { expect } from "chai";
+import { backtest } from "../../src/engine/backtest.ts";
+import { fetchHistory } from "../../src/history/fetch/fetch.ts";
+import { paper } from "../../src/live/api.ts";
+import { compound, defineStrategy, open, rebalance } from "../../src/strategy/api.ts";
+import { tentatively } from "../support/contract.ts";
+import { proxyTo } from "../support/http-server.ts";
+import { scratchFolder } from "../support/scratch.ts";
+import { useMarket, watched } from "./market.ts";
+
+const HOUR = 3600;
+/** Dollars of WETH that others buy or sell in each hour. */
+const HOURS = [
+  [40_000, -25_000],
+  [900_000, 500_000, -30_000],
+  [-60_000, 15_000],
+  [-1_200_000, -900_000],
+  [70_000, -10_000],
+];
+
+/** Uses its positions, its memory, past prices and the wallet. */
+const strategy = defineStrategy({
+  memory: { decisions: 0 },
+  decide({ pool, positions: [position], memory, past, prices }) {
+    memory.decisions += 1;
+    const range = pool.around(prices.WETH > (past.sma(2) ?? 0) ? 0.02 : 0.03);
+    if (position === undefined) return open({ range, share: 0.9 });
+    if (!position.inRange) return rebalance(position, { range });
+    return memory.decisions % 2 === 0 && compound(position);
+  },
+});
+
+describe("the same strategy in the same market", () => {
+  const market = useMarket();
+
+  /** Plays the hours, and calls `atHour` at the start and after each. */
+  async function play(start, atHour) {
+    await atHour();
+    for (const [hour, swaps] of HOURS.entries()) {
+      for (const [index, dollars] of swaps.entries())
+        await market.swap(dollars, start + hour * HOUR + 600 * (index + 1));
+      // Out of range, so that its liquidity does not depend on what the strategy did to the price.
+      if (hour === 2) await market.mint(market.chain.admin, 50_000, 200_160, 200_640);
+      await market.swap(10, start + (hour + 1) * HOUR);
+      await atHour();
+    }
+  }
+
+  async function backtestSince(block, options = {}) {
+    const out = join(scratchFolder(), "history");
+    const source = { urls: [market.url], chainId: 31_337, factory: async () => market.uniswap.factory };
+    await fetchHistory(source, { out, pool: market.pool.address, from: block });
+    return backtest({ history: out, strategy, capital: "10000 USDC", delay: 0, ...options });
+  }
+
+  async function begin() {
+    const start = (await market.now()) + HOUR;
+    await market.swap(10, start);
+    return { start, block: Number(await market.client.getBlockNumber()) };
+  }
+
+  it("decides live as in a backtest, and ends with the same balances to the wei", async () => {
+    const { start, block } = await begin();
+    const expected = await tentatively(market.chain, async () => {
+      await play(start, () => {});
+      return backtestSince(block);
+    });
+    const session = await market.live(strategy);
+    await play(start, async () => expect(await session.tick()).to.deep.equal({ decided: true }));
+
+    // Positions are numbered by the chain that they are on.
+    const essence = ({ type, decidedAt, status, executed, events }) => ({
+      ...{ type, decidedAt, status, executed },
+      events: events.map(({ position: _position, ...event }) => event),
+    });
+    expect(expected.trades.map(({ type }) => type)).to.include.members(["open", "compound", "rebalance"]);
+    expect(session.trades.map(essence)).to.deep.equal(expected.trades.map(essence));
+    const wallet = await market.wallet();
+    expect(expected.balances).to.deep.equal({ USDC: String(wallet.USDC), WETH: String(wallet.WETH) });
+  });
+
+  it("earns on paper the fees of a backtest over the same blocks, and only reads from the node", async () => {
+    const methods = new Set();
+    const proxy = await proxyTo(market.url, (call, forward) => {
+      for (const { method } of [call].flat()) methods.add(method);
+      return forward();
+    });
+    try {
+      const { start, block } = await begin();
+      const { uniswap, pool } = market;
+      const session = watched(await paper({ rpcUrl: proxy.url, uniswap, pool: pool.address, strategy }));
+      let ticks = 0;
+      await play(start, async () => {
+        expect(await session.tick()).to.deep.equal({ decided: true });
+        if (++ticks === 2) await market.factory.read("owner").then((owner) => pool.send(owner, "setFeeProtocol", 4, 6));
+      });
+      await session.stop();
+
+      const [result, expected] = [session.result(), await backtestSince(block)];
+      const fees = ({ positions }) => positions.map(({ liquidity, fees0, fees1 }) => [liquidity, fees0, fees1]);
+      expect(
+        fees(expected)
+          .flat()
+          .map(BigInt)
+          .filter((amount) => amount > 0n).length,
+      ).to.be.above(6);
+      expect(fees(result)).to.deep.equal(fees(expected));
+      expect(result.balances).to.deep.equal(expected.balances);
+      expect(result.equity.map(({ time }) => time)).to.deep.equal(expected.equity.map(({ time }) => time));
+      expect(result.metrics.totalReturn).to.be.closeTo(expected.metrics.totalReturn, 0.002);
+      expect(
+        [...methods].filter((method) => !/^(eth_(get|call|chainId|blockNumber|gasPrice)|net_version)/.test(method)),
+      ).to.deep.equal([]);
+    } finally {
+      await proxy.close();
+    }
+  });
+
+  it("skips a paper tick while the node is down, and catches up with what it missed", async () => {
+    let isDown = () => false;
+    const proxy = await proxyTo(market.url, (call, forward) => (isDown(call) ? 401 : forward()));
+    try {
+      const options = { rpcUrl: proxy.url, uniswap: market.uniswap, pool: market.pool.address };
+      const session = watched(await paper({ ...options, strategy: "recentre" }));
+      await session.tick();
+      await market.move(4_000_000);
+      // Only the fork reads storage, for the ticks that this swap is the first to reach.
+      isDown = ({ method }) => method === "eth_getStorageAt";
+      expect((await session.tick()).skipped).to.include("the fork could not read from the node");
+      isDown = () => false;
+      expect(await session.tick()).to.deep.equal({ decided: true });
+      expect(session.trades.map(({ type, status }) => `${type} ${status}`)).to.deep.equal([
+        "open success",
+        "rebalance success",
+      ]);
+      await session.stop();
+    } finally {
+      await proxy.close();
+    }
+  });
+
+  it("starts afresh from the head at each tick if asked, with the deployed operator", async () => {
+    const { url: rpcUrl, uniswap, pool, operator } = market;
+    const options = { rpcUrl, uniswap, pool: pool.address, operator: operator.address, strategy: "recentre" };
+    const session = watched(await paper({ ...options, fresh: true, capital: "500 USDC", state: scratchFolder() }));
+    const head = await market.client.getBlockNumber();
+    await session.tick();
+    expect(await market.client.getBlockNumber()).to.equal(head);
+    await market.move(500_000);
+    await session.tick();
+    await session.stop();
+    const [first, second] = session.trades;
+    expect([first, second].map(({ type, status, allocated }) => [type, status, allocated.USDC])).to.deep.equal([
+      ["open", "success", "500000000"],
+      ["open", "success", "500000000"],
+    ]);
+    expect(second.intent.range.lower / first.intent.range.lower).to.be.closeTo(1.01, 0.007);
+    expect(session.result().trades).to.have.length(2);
+  });
+});

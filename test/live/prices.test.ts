@@ -1,0 +1,133 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import * as addressBook from "@aave-dao/aave-address-book";
+import { expect } from "chai";
+import { blockOf } from "../../src/live/chain/view.ts";
+import { Skip } from "../../src/live/notices.ts";
+import { feedOfToken, SEQUENCER_FEEDS, USD_FEEDS } from "../../src/live/prices/feeds.ts";
+import { Oracle } from "../../src/live/prices/oracle.ts";
+import { chainAt, checkLag, findMarket, marketWith } from "../../src/live/real-chain.ts";
+import { liveSchema } from "../../src/live/settings.ts";
+import { deployContract } from "../support/contract.ts";
+import { serveJson } from "../support/http-server.ts";
+import { compile } from "../support/solc.ts";
+import { useMarket } from "./market.ts";
+
+describe("Chainlink's feeds", () => {
+  it("are those in Aave's address book", () => {
+    const names = { 1: "Ethereum", 10: "Optimism", 137: "Polygon", 8453: "Base", 42161: "Arbitrum" };
+    for (const [chainId, name] of Object.entries(names)) {
+      const book = new Map(Object.entries(addressBook)).get(`Chainlink${name}`);
+      expect(SEQUENCER_FEEDS[chainId], name).to.equal(book.L2_Sequencer_Uptime_Status_Feed);
+      for (const [asset, address] of Object.entries(USD_FEEDS[chainId])) {
+        expect(address, `${name} ${asset}`).to.equal(book[`${asset.replace("POL", "MATIC")}__USD`]);
+      }
+    }
+  });
+
+  it("go with a token's address, and not with what it calls itself", () => {
+    const { WETH } = addressBook.AaveV3Arbitrum.ASSETS;
+    expect(feedOfToken(42_161, WETH.UNDERLYING)).to.equal(addressBook.ChainlinkArbitrum.ETH__USD);
+    expect(feedOfToken(42_161, `0x${"2".repeat(40)}`)).to.equal(undefined);
+  });
+});
+
+describe("live prices", () => {
+  // Arbitrum's id, which CoinGecko's paths need, on a node that has none of its feeds.
+  const market = useMarket({ chainId: 42_161 });
+  const feeds = {};
+  let given;
+  before(async () => {
+    const content = readFileSync(join(import.meta.dirname, "MockFeed.sol"), "utf8");
+    const { abi, evm } = await compile({ sources: { feed: { content } } }, "feed", "MockFeed");
+    for (const name of ["WETH", "USDC", "sequencer"]) {
+      feeds[name] = await deployContract(market.chain, { abi, bytecode: `0x${evm.bytecode.object}` });
+    }
+    given = { feeds: `ETH=${feeds.WETH.address}, usdc=${feeds.USDC.address}` };
+    await set("WETH", 1990);
+    await set("USDC", 0.99);
+  });
+
+  async function set(name, answer, age = 0) {
+    const units = name === "sequencer" ? answer : Math.round(answer * 1e8);
+    await feeds[name].send(market.chain.admin, "set", BigInt(units), BigInt((await market.now()) - age));
+  }
+
+  /** The quote, or why the tick would be skipped. */
+  async function quote(flags, coinGecko = undefined) {
+    const settings = liveSchema.parse({ strategy: "hold", pool: market.pool.address, ...flags });
+    const found = await findMarket(await chainAt(market.url), settings);
+    const oracle = await Oracle.open(market.client, marketWith(found, market.operator.address), settings, coinGecko);
+    return oracle
+      .quote(await blockOf(market.client))
+      .catch((error) => (error instanceof Skip ? error.message : Promise.reject(error)));
+  }
+
+  it("come from Chainlink, through the quote token's own feed, while the strategy sees the pool's", async () => {
+    const { reference, prices, sources } = await quote(given);
+    expect(sources).to.deep.equal({ WETH: "Chainlink" });
+    expect(reference.WETH).to.be.closeTo(1990 / 0.99, 1e-9);
+    expect(prices.WETH).to.be.closeTo(2000, 1e-6);
+  });
+
+  it("fall back on the pool's mean when a feed is stale or nonsense", async () => {
+    await set("USDC", 1, 26 * 3600);
+    await market.swap(500_000);
+    await market.wait(150);
+    const { reference, prices, sources } = await quote(given);
+    expect(sources).to.deep.equal({ WETH: "TWAP" });
+    expect(reference.WETH).to.be.closeTo(Math.sqrt(2000 * prices.WETH), 0.3);
+    expect(await quote({ ...given, twap: "30d" })).to.include("Chainlink: for USDC, its feed is 1d 2h old");
+    await set("WETH", -1);
+    expect(await quote({ ...given, twap: "30d" })).to.include(
+      "its feed answers -100000000; TWAP: the pool does not remember 30d",
+    );
+  });
+
+  it("then on CoinGecko, if asked and if its price is fresh", async () => {
+    let age = 30;
+    const asked = [];
+    const server = await serveJson((_body, { url, headers }) => {
+      const { pathname, searchParams } = new URL(url, "http://localhost");
+      const token = searchParams.get("contract_addresses");
+      asked.push([pathname, headers["x-cg-demo-api-key"]]);
+      const usd = token === market.tokens.WETH.address ? 2010 : 1;
+      return age === undefined ? 429 : { [token]: { usd, last_updated_at: Math.floor(Date.now() / 1000) - age } };
+    });
+    try {
+      const ask = () => quote({ twap: "30d" }, { url: server.url, key: "a-key-for-the-mock" });
+      expect(await ask()).to.deep.include({ reference: { USDC: 1, WETH: 2010 }, sources: { WETH: "CoinGecko" } });
+      expect(asked[0]).to.deep.equal(["/simple/token_price/arbitrum-one", "a-key-for-the-mock"]);
+      age = 7230;
+      expect(await ask()).to.include("CoinGecko: its price is 2h old");
+      age = undefined;
+      expect(await ask()).to.include("CoinGecko: it answered with HTTP status 429");
+    } finally {
+      await server.close();
+    }
+  });
+
+  it("are not trusted while the sequencer is down, nor for an hour after", async () => {
+    const flags = { ...given, sequencerFeed: feeds.sequencer.address };
+    await set("sequencer", 1);
+    expect(await quote(flags)).to.equal("the sequencer is down");
+    await set("sequencer", 0, 600);
+    expect(await quote(flags)).to.include("the sequencer came back only 10m");
+    await set("sequencer", 0, 3600);
+    expect(await quote(flags)).to.have.property("reference");
+  });
+
+  it("skip the tick, and ask the strategy nothing, when the pool has been pushed", async () => {
+    const session = await market.live("recentre", given);
+    await market.swap(2_000_000);
+    const { decided, skipped } = await session.tick();
+    expect([decided, session.trades]).to.deep.equal([false, []]);
+    expect(skipped).to.match(/^USDC\/WETH\/3000 is at 2080\.\d+, which is 3\.51% from the sound price of 2010\.10/);
+  });
+
+  it("are not taken from a node that is minutes behind, unless it is a local one", () => {
+    const block = { number: 7, time: Math.floor(Date.now() / 1000) - 3630 };
+    expect(() => checkLag(block, 42_161, undefined)).to.throw(Skip, "its block 7 is 1h old");
+    expect(() => [checkLag(block, 31_337, undefined), checkLag(block, 42_161, 7200)]).not.to.throw();
+  });
+});
