@@ -52,7 +52,8 @@ contract Replayer {
     /// @param steps Two words each. The first is a signed amount. The second has the kind in its top byte, then the
     /// flags, and in its low 192 bits a price, two ticks or a second amount.
     /// @param traced Whether to emit each step's outcome.
-    function replay(Market memory market, uint256[] calldata steps, bool traced) external {
+    function replay(Market calldata opening, uint256[] calldata steps, bool traced) external {
+        Market memory market = opening;
         _use(market.pool);
         Outcome[] memory outcomes = new Outcome[](traced ? steps.length / 2 : 0);
         (uint160 price,) = market.pool.slot0();

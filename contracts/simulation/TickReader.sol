@@ -29,7 +29,10 @@ contract TickReader {
         for (; word <= lastWord && word < firstWord + ENOUGH_WORDS && count < ENOUGH_TICKS; ++word) {
             uint256 bitmap = pool.tickBitmap(int16(word));
             for (int256 bit; bitmap != 0; ++bit) {
-                if (bitmap & 1 != 0) _read(pool, int24((word * 256 + bit) * spacing), found[count++]);
+                if (bitmap & 1 != 0) {
+                    _read(pool, int24((word * 256 + bit) * spacing), found[count]);
+                    ++count;
+                }
                 bitmap >>= 1;
             }
         }

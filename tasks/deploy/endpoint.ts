@@ -20,7 +20,7 @@ export async function openEndpoint(name: string, config: HttpNetworkConfig): Pro
     all.map(async (url, index) => {
       const label = all.length === 1 ? source : `URL ${index + 1} of ${source}`;
       const client = createPublicClient({
-        transport: rpcTransport([url], { headers, timeout: 10_000, retryCount: 1 }),
+        transport: rpcTransport([url], { headers, timeout: 10_000, retryCount: 4 }),
       });
       const answer = await client.getChainId().catch(describeRpcError);
       return typeof answer === "number" ? { url, label, chainId: answer } : { url, failure: `${label}: ${answer}.` };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 pragma solidity ^0.8.28;
 
+// The package is in a user's node_modules, and not in its own.
+// solhint-disable import-path-check
 import {Acceptance, ITermsOfService} from "tickproof/contracts/interfaces/ITermsOfService.sol";
 import {TermsGated} from "tickproof/contracts/TermsGated.sol";
 
