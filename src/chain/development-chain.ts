@@ -14,7 +14,7 @@ import {
 import { UserError } from "../errors.ts";
 import type { Artifact } from "./artifacts.ts";
 import type { Call } from "./call.ts";
-import { failedHashOf, Reverted, revertDataOf } from "./revert.ts";
+import { Reverted, revertDataOf } from "./revert.ts";
 
 export interface Provider {
   request(request: { method: string; params?: unknown[] }): Promise<unknown>;
@@ -66,9 +66,11 @@ export class DevelopmentChain {
     await this.#stampNextBlock();
     const value = "value" in call ? numberToHex(call.value ?? 0n) : undefined;
     const transaction = { ...call, from, value, gas: numberToHex(gas) };
-    const hash = await this.request("eth_sendTransaction", transaction).catch(
-      (error: unknown) => failedHashOf(error) ?? Promise.reject(error),
-    );
+    const hash = await this.request("eth_sendTransaction", transaction).catch(async (error: unknown) => {
+      // Unless told otherwise, Hardhat mines a failing transaction and then answers with an error in place of its hash.
+      if (revertDataOf(error) === undefined) throw error;
+      return (await this.client.getBlock()).transactions.at(-1);
+    });
     const receipt = await this.#receiptOf(hash as Hex);
     if (receipt.status === "success") return receipt;
     // The failure changed nothing, so the same call fails again for the same reason.

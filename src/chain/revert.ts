@@ -24,20 +24,9 @@ export function explainRevert(data: Hex, abi: Abi = []): string {
   }
 }
 
-/** The revert data in a node's error. */
+/** The revert data in a node's error. Nodes and clients nest it differently, under `data` and `cause`. */
 export function revertDataOf(error: unknown): Hex | undefined {
-  return nestedHex(error, ["data"]);
-}
-
-/** The hash of a transaction that a node mined and then reported as an error, as Hardhat does unless told not to. */
-export function failedHashOf(error: unknown): Hex | undefined {
-  return nestedHex(error, ["transactionHash", "txHash"]);
-}
-
-/** Nodes and clients nest an error's details differently, under `data` and `cause`. */
-function nestedHex(error: unknown, keys: readonly string[]): Hex | undefined {
   if (typeof error !== "object" || error === null) return undefined;
-  const fields = error as Record<string, unknown>;
-  const own = keys.map((key) => fields[key]).find((value) => isHex(value));
-  return own ?? nestedHex(fields.data, keys) ?? nestedHex(fields.cause, keys);
+  const { data, cause } = error as { data?: unknown; cause?: unknown };
+  return isHex(data) ? data : (revertDataOf(data) ?? revertDataOf(cause));
 }
