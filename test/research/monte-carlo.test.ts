@@ -30,7 +30,13 @@ describe("monte-carlo", () => {
 
   it("reports what its bootstrapped paths did, the same for a seed whatever the workers", async () => {
     const out = scratchFolder();
-    const options = { history: historyFolder(), strategy: "recentre", paths: 20, drawdowns: "2%, 0.04", seed: 7 };
+    const options = {
+      history: historyFolder({ duration: "1d" }),
+      strategy: "recentre",
+      paths: 20,
+      drawdowns: "1%, 0.02",
+      seed: 7,
+    };
     const result = await monteCarlo({ ...options, workers: 2, out });
     const { paths, risk } = readJson(out, "monte-carlo.json");
     expect(JSON.stringify(await monteCarlo({ ...options, workers: 1 }))).to.equal(JSON.stringify(result));
@@ -41,7 +47,7 @@ describe("monte-carlo", () => {
     expect(new Set(returns).size).to.equal(20);
     expect(risk.probabilityOfLoss).to.equal(share(({ totalReturn }) => totalReturn < 0));
     expect(risk.drawdowns).to.deep.equal(
-      [0.02, 0.04].map((depth) => ({ depth, probability: share(({ maxDrawdown }) => maxDrawdown >= depth) })),
+      [0.01, 0.02].map((depth) => ({ depth, probability: share(({ maxDrawdown }) => maxDrawdown >= depth) })),
     );
     expect(risk.tails[0].expectedShortfall).to.be.closeTo(-returns[0], 1e-12);
     expect(risk.fan[0]).to.include({ time: START, p5: 0, p95: 0 });

@@ -58,6 +58,16 @@ describeWithData("stress on the real candles", () => {
     expect(named(result, "may-2021").drawdown.timeToRecover).to.equal(null);
   });
 
+  it("follows a shock past its own fortnight, until the holder is whole again", async () => {
+    const at = Date.UTC(2020, 3, 1) / 1000;
+    const options = { ...settings, strategy: "hold", capital: "1 WETH", crises: "none", recovery: "40d" };
+    const { to, drawdown } = named(await stress({ ...options, shocks: { name: "gap", price: -0.3, at } }), "gap");
+    const peak = hourly.find(({ time }) => time === drawdown.peakAt);
+    const back = hourly.find(({ time, price }) => time > at && 0.7 * price >= peak.price);
+    expect(back.time).to.be.above(to);
+    expect(drawdown.troughAt + drawdown.timeToRecover).to.equal(back.time);
+  });
+
   it("gives a liquidity provider's crisis the metrics of the single backtest", async () => {
     const provider = { history: settings.history, strategy: "recentre" };
     const { from, to, metrics } = named(

@@ -6,7 +6,7 @@ import type { FromThread, ToThread } from "./thread-main.ts";
 
 /** Loading modules and preparing a batch are not the job's doing, so a short timeout does not apply to them. */
 const PREPARATION_SECONDS = 120;
-/** Left alone, V8 lets each thread's young generation grow past 100 MB in a long study, and gains no speed by it. */
+/** Left alone, V8 lets each thread's young generation grow past 100 MB in a long study, for little speed. */
 const YOUNG_MEGABYTES = 6;
 
 /** A worker thread that is started when needed, and replaced when a job brings it down. */
