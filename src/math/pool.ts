@@ -5,6 +5,7 @@ import { type FeeGrowth, feeGrowthInside, wrap } from "./fee-growth.ts";
 import { MAX_UINT128 } from "./integers.ts";
 import { amountsForLiquidityDown, amountsForLiquidityUp, type PairAmounts } from "./liquidity.ts";
 import type { FeeTier, PoolHead, PoolSnapshot } from "./pool-snapshot.ts";
+import { Stretch } from "./stretch.ts";
 import { swapStep } from "./swap-step.ts";
 import { type TickState, TickTable } from "./tick-table.ts";
 import {
@@ -69,6 +70,8 @@ export class Pool {
   /** The earlier states of the ticks changed since the outermost `attempt` began. */
   readonly #undo: [tick: number, state: TickState | undefined][] = [];
   #attempts = 0;
+  /** Forgotten whenever a tick changes. */
+  #stretch: Stretch | undefined;
 
   constructor({ fee, tickSpacing }: FeeTier, snapshot: PoolSnapshot) {
     this.tier = { fee, tickSpacing };
@@ -128,6 +131,18 @@ export class Pool {
   swap(zeroForOne: boolean, amountSpecified: bigint, limit = zeroForOne ? LOWEST_LIMIT : HIGHEST_LIMIT): SwapResult {
     if (amountSpecified === 0n) throw new PoolRevert("the swap has no amount");
     if (!this.canSwapToward(zeroForOne, limit)) throw new PoolRevert("the price is already past the swap's limit");
+    const short =
+      amountSpecified > 0n
+        ? this.#stretchHere().swap(zeroForOne, this.#sqrtPriceX96, amountSpecified, limit)
+        : undefined;
+    if (short === undefined) return this.#swapInSteps(zeroForOne, amountSpecified, limit);
+    this.#accrue(zeroForOne, short.fee);
+    this.#sqrtPriceX96 = short.sqrtPriceX96;
+    this.#tick = tickAtSqrtPrice(short.sqrtPriceX96);
+    return short;
+  }
+
+  #swapInSteps(zeroForOne: boolean, amountSpecified: bigint, limit: bigint): SwapResult {
     const exactInput = amountSpecified > 0n;
     let remaining = amountSpecified;
     let amountIn = 0n;
@@ -225,6 +240,7 @@ export class Pool {
     } finally {
       this.#attempts -= 1;
       if (!kept) {
+        if (this.#undo.length > undoLength) this.#stretch = undefined;
         for (const [changed, state] of this.#undo.splice(undoLength).reverse()) this.#ticks.set(changed, state);
         [this.#sqrtPriceX96, this.#tick, this.#liquidity] = [price, tick, liquidity];
         [this.#feeGrowth0X128, this.#feeGrowth1X128] = [growth0, growth1];
@@ -235,6 +251,15 @@ export class Pool {
   /** Runs `work` to see its result, and leaves the pool as it was. */
   preview<T>(work: () => T): T {
     return this.attempt(work, () => false);
+  }
+
+  #stretchHere(): Stretch {
+    if (this.#stretch?.contains(this.#tick)) return this.#stretch;
+    const { tickLower, tickUpper } = this.#ticks.stretchAround(this.#tick);
+    const [low, high] = this.#tickWindow ?? [MIN_TICK, MAX_TICK];
+    const known = { tickLower: Math.max(tickLower, low), tickUpper: Math.min(tickUpper, high) };
+    this.#stretch = new Stretch(known, this.#liquidity, this.#fee);
+    return this.#stretch;
   }
 
   #accrue(inToken0: boolean, fee: bigint): void {
@@ -282,5 +307,6 @@ export class Pool {
   #setTick(tick: number, state: TickState | undefined): void {
     if (this.#attempts > 0) this.#undo.push([tick, this.#ticks.get(tick)]);
     this.#ticks.set(tick, state);
+    this.#stretch = undefined;
   }
 }

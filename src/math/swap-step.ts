@@ -1,4 +1,4 @@
-import { divUp, max, min, Q96 } from "./integers.ts";
+import { divUp, min } from "./integers.ts";
 import {
   amount0Down,
   amount0Up,
@@ -13,7 +13,7 @@ import {
 /** Fees are counted in millionths. */
 export const FEE_UNIT = 1_000_000n;
 /** No smaller input, times a 160-bit price, can pass 256 bits. */
-const COARSE_INPUT = 1n << 95n;
+export const COARSE_INPUT = 1n << 95n;
 
 /** A swap, or the part of one, over which the liquidity stays the same. */
 export interface SwapStep {
@@ -32,47 +32,32 @@ export function swapStep(price: bigint, target: bigint, liquidity: bigint, remai
   if (liquidity === 0n) return { sqrtPriceX96: target, amountIn: 0n, amountOut: 0n, fee: 0n };
   const zeroForOne = price >= target;
   const exactInput = remaining >= 0n;
-  const input = exactInput ? (remaining * (FEE_UNIT - fee)) / FEE_UNIT : 0n;
   const end = exactInput
-    ? endOfInput(zeroForOne, price, target, liquidity, input)
-    : endOfOutput(zeroForOne, price, target, liquidity, -remaining);
-  const amountOut = zeroForOne ? amount1Down(end, price, liquidity) : amount0Down(price, end, liquidity);
-
-  // An input that stops short of the target is spent in full: whatever does not move the price is fee.
-  const isSpent = exactInput && end !== target;
-  if (isSpent && movesEveryUnit(zeroForOne, target, liquidity, input)) {
-    return { sqrtPriceX96: end, amountIn: input, amountOut, fee: remaining - input };
-  }
+    ? endOfInput(price, target, liquidity, (remaining * (FEE_UNIT - fee)) / FEE_UNIT)
+    : endOfOutput(price, target, liquidity, -remaining);
   const amountIn = zeroForOne ? amount0Up(end, price, liquidity) : amount1Up(price, end, liquidity);
+  const amountOut = zeroForOne ? amount1Down(end, price, liquidity) : amount0Down(price, end, liquidity);
   return {
     sqrtPriceX96: end,
     amountIn,
     amountOut: exactInput ? amountOut : min(amountOut, -remaining),
-    fee: isSpent ? remaining - amountIn : divUp(amountIn * fee, FEE_UNIT - fee),
+    // An input that stops short of the target is spent in full: whatever did not move the price is fee.
+    fee: exactInput && end !== target ? remaining - amountIn : divUp(amountIn * fee, FEE_UNIT - fee),
   };
-}
-
-/**
- * Whether one unit of price costs at most one unit of input, as it does in nearly every pool. Rounding the price then
- * loses less than a unit of input, and the contract's rounding up gives that back, so its longest sum can be skipped.
- */
-function movesEveryUnit(zeroForOne: boolean, target: bigint, liquidity: bigint, input: bigint): boolean {
-  if (!zeroForOne) return liquidity <= Q96;
-  // A unit of price costs `liquidity × 2^96 / price²`, most at the target. The factor of 2 covers the floats' error.
-  return input < COARSE_INPUT && Number(liquidity) * 2 ** 97 < Number(target) ** 2;
 }
 
 // The contract first works out what it takes to reach the target. Working out where the input leads, and stopping at
 // the target, gives the same price with one division fewer. That holds until the contract's coarse formula sets in.
-function endOfInput(zeroForOne: boolean, price: bigint, target: bigint, liquidity: bigint, input: bigint): bigint {
-  if (!zeroForOne) return min(target, sqrtPriceAfterInput1(price, liquidity, input));
+function endOfInput(price: bigint, target: bigint, liquidity: bigint, input: bigint): bigint {
+  if (price < target) return min(target, sqrtPriceAfterInput1(price, liquidity, input));
   if (input >= COARSE_INPUT && input >= amount0Up(target, price, liquidity)) return target;
-  return max(target, sqrtPriceAfterInput0(price, liquidity, input));
+  const end = sqrtPriceAfterInput0(price, liquidity, input);
+  return end > target ? end : target;
 }
 
-function endOfOutput(zeroForOne: boolean, price: bigint, target: bigint, liquidity: bigint, output: bigint): bigint {
-  if (zeroForOne) {
-    return output >= amount1Down(target, price, liquidity) ? target : sqrtPriceAfterOutput1(price, liquidity, output);
+function endOfOutput(price: bigint, target: bigint, liquidity: bigint, output: bigint): bigint {
+  if (price < target) {
+    return output >= amount0Down(price, target, liquidity) ? target : sqrtPriceAfterOutput0(price, liquidity, output);
   }
-  return output >= amount0Down(price, target, liquidity) ? target : sqrtPriceAfterOutput0(price, liquidity, output);
+  return output >= amount1Down(target, price, liquidity) ? target : sqrtPriceAfterOutput1(price, liquidity, output);
 }

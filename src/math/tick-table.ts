@@ -1,4 +1,4 @@
-import { MAX_TICK, MIN_TICK } from "./ticks.ts";
+import { MAX_TICK, MIN_TICK, type TickRange } from "./ticks.ts";
 
 export interface TickState {
   readonly tick: number;
@@ -60,6 +60,18 @@ export class TickTable {
     const wordEnd = ((word + 1) * TICKS_PER_WORD - 1) * this.#spacing;
     const count = this.#countUpTo(tick);
     return Math.min(wordEnd, count === this.#sorted.length ? MAX_TICK : (this.#sorted[count] as number)) | 0;
+  }
+
+  /** The ticks around `tick` from all of which a swap has the same two stops. */
+  stretchAround(tick: number): TickRange {
+    const [tickLower, tickUpper] = [this.stopBelow(tick), this.stopAbove(tick)];
+    const band = Math.floor(tick / this.#spacing);
+    // From a word's last band, a rising price looks into the next word, and a falling one does not.
+    if ((band + 1) % TICKS_PER_WORD !== 0) return { tickLower, tickUpper };
+    return {
+      tickLower: Math.max(tickLower, band * this.#spacing),
+      tickUpper: Math.min(tickUpper, (band + 1) * this.#spacing),
+    };
   }
 
   #countUpTo(tick: number): number {

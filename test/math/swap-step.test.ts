@@ -2,13 +2,7 @@ import { expect } from "chai";
 import * as fc from "fast-check";
 import { swapStep } from "../../src/math/swap-step.ts";
 import { MAX_TICK, MIN_TICK, sqrtPriceAtTick } from "../../src/math/ticks.ts";
-import { fromSdk, SEEDED, sdk, toSdk } from "./reference.ts";
-
-/** Spread evenly over the orders of magnitude. */
-const upToBits = (most) =>
-  fc
-    .tuple(fc.bigInt(1n, 2n ** BigInt(most) - 1n), fc.integer({ min: 0, max: most }))
-    .map(([value, shift]) => (value >> BigInt(shift)) | 1n);
+import { fromSdk, SEEDED, sdk, toSdk, upToBits } from "./reference.ts";
 
 function expectAsSdk(price, target, liquidity, remaining, fee) {
   const step = swapStep(price, target, liquidity, remaining, fee);

@@ -13,6 +13,7 @@ import { START, USDC, WETH } from "../../support/markets.ts";
 import { RandomMarket } from "./random-market.ts";
 
 const USERS = [`0x${"4".repeat(40)}`, `0x${"5".repeat(40)}`];
+// For a longer search than CI can afford: TWIN_ROUNDS=200 TWIN_SEED=100
 const ROUNDS = Number(process.env.TWIN_ROUNDS ?? 22);
 
 const SCENARIOS = [
