@@ -34,15 +34,16 @@ export class InvalidIntent extends UserError {}
 
 /** Stores a decision and its trades as one entry, so that a crash cannot keep one without the other. */
 export function submit(
-  { store, notify }: Desk,
+  { store, notify, settings }: Desk,
   { time, prices }: Quote,
   orders: readonly Order[],
   decision: Omit<Extract<Change, { type: "decided" }>, "type" | "jobs">,
 ): void {
   const ledger = store.books.ledger();
+  const expiry = nowOr(time) + Math.max(settings.interval, SHORTEST_LIFE);
   const jobs = orders.flatMap(({ intents, cause, owner }) => {
     const trades = intents.map((intent) => ledger.plan(intent, cause, { time, event: 0 }));
-    return trades.map((trade) => ({ trade, order: trades[0]?.id ?? 0, owner, decidedPrices: prices }));
+    return trades.map((trade) => ({ trade, order: trades[0]?.id ?? 0, owner, decidedPrices: prices, expiry }));
   });
   store.record({ type: "decided", ...decision, jobs });
   for (const { trade } of jobs)
@@ -78,13 +79,11 @@ async function step(desk: Desk, waiting: Job, quote: Quote): Promise<void> {
   const { store, venue, settings } = desk;
   const { status, decidedAt, protocol } = waiting.trade;
   if (status === "broadcast") throw new Refusal("the journal has lost its transaction");
-  const age = quote.time - decidedAt;
-  if (age > Math.max(settings.interval, SHORTEST_LIFE)) throw new Refusal(`it was decided ${formatDuration(age)} ago`);
+  if (quote.time > waiting.expiry) throw new Refusal(`it was decided ${formatDuration(quote.time - decidedAt)} ago`);
   const job = status === "planned" ? await size(desk, waiting, quote) : waiting;
 
   const adapter = venue.adapter(protocol);
-  // A deadline counts from the wall clock where the last block is old, as on an idle local node.
-  await adapter.advance({ prices: quote.prices, time: Math.max(venue.view.block.time, Math.floor(Date.now() / 1000)) });
+  await adapter.advance({ prices: quote.prices, time: nowOr(venue.view.block.time) });
   const { approvals, prerequisites, call } = await adapter.prepare(job.trade.action ?? { type: "noop" }, job.owner);
   const needed = [...(await Promise.all(approvals.map((each) => approvalCalls(desk, each)))).flat(), ...prerequisites];
   if (settings.dryRun) return rehearse(desk, job, needed, call);
@@ -148,4 +147,9 @@ async function rehearse(desk: Desk, job: Job, approvals: readonly Call[], call: 
   const message = `${nameOf(job.trade)} would send ${transactions.length} transactions. ${simulated}`;
   notify("info", "dry-run", message, { id, action, expects: planned, gas, transactions });
   store.record({ type: "ended", trades: failOrder(store.books, job, "dry run", job.trade.decidedAt) });
+}
+
+/** A block's time, or the wall clock's where the block is old, as on an idle local node. */
+function nowOr(blockTime: number): number {
+  return Math.max(blockTime, Math.floor(Date.now() / 1000));
 }

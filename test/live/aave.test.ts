@@ -41,6 +41,13 @@ describe("Aave outside a backtest", () => {
     expect(await market.wallet()).to.deep.equal({ USDC: CAPITAL, WETH: 0n });
   });
 
+  it("lends with no pool and no operator", async () => {
+    const flags = { pool: [], operator: undefined, aave: market.tokens.USDC.address, aavePool: pool.address };
+    const session = await market.live(scripted(supply("USDC", "all")), flags);
+    await session.tick();
+    expect(overviewOf(session.state).positions.map(({ holdings }) => holdings)).to.deep.equal([{ USDC: CAPITAL }]);
+  });
+
   it("books a liquidation as a loss, and alerts", async () => {
     const session = await market.live(scripted(borrowing), { aavePool: pool.address, maxDrift: 0 });
     await session.tick();

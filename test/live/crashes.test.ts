@@ -70,7 +70,7 @@ describe("a live run that is cut short", () => {
       return writeSync(descriptor, bytes, offset, isFull ? length >> 1 : length, position);
     };
     try {
-      // A valuation and its decision are two entries, and each tick writes the first anew.
+      // The first tick fails at its valuation. The second is let through to its decision, and the rest finish that.
       await session.tick();
       for (let n = 1; n < 7; n++) seen.add(String(n));
       for (let tick = await session.tick(); tick.skipped; ) tick = await session.tick({ decide: false });

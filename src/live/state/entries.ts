@@ -58,6 +58,8 @@ export interface Job {
   /** Whose funds it moves: the account's own, or those of a kept position's owner. */
   readonly owner: Address;
   readonly decidedPrices: Prices;
+  /** The last second at which it may still be signed. */
+  readonly expiry: number;
 }
 
 export type Fees =
