@@ -4,6 +4,7 @@ import { ArgumentType } from "hardhat/types/arguments";
 import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
 import type { TaskDefinition } from "hardhat/types/tasks";
 import { UserError } from "../src/errors.ts";
+import { asFlag } from "../src/validate.ts";
 
 export const PLUGIN_ID = "tickproof";
 
@@ -47,12 +48,20 @@ export function command<const Line extends CommandLine>(
   async function run(args: Record<string, unknown>, hre: HardhatRuntimeEnvironment): Promise<unknown> {
     const given = Object.entries(args).filter(([, value]) => value !== undefined && value !== false);
     try {
+      for (const [name, value] of given) refuseEmpty(line, name, value);
       return await (await load()).default(Object.fromEntries(given) as Arguments<Line>, hre);
     } catch (error) {
       throw error instanceof UserError ? new HardhatPluginError(PLUGIN_ID, error.message, error) : error;
     }
   }
   return builder.setAction(async () => ({ default: run })).build();
+}
+
+/** An empty value is nearly always a shell variable that was never set, and as a path it would mean this folder. */
+function refuseEmpty({ options = {} }: CommandLine, name: string, value: unknown): void {
+  if (![value].flat().some((each) => typeof each === "string" && each.trim() === "")) return;
+  const what = name in options ? asFlag(name) : `The argument ${name.toUpperCase()}`;
+  throw new UserError(`${what} is empty. If it comes from a shell variable, check that the variable is set.`);
 }
 
 /** The names of a command's flags, which are also the keys of its `--settings` file. */

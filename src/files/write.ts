@@ -49,6 +49,11 @@ export function writeFolder(folder: string, files: Readonly<Record<string, Conte
   }
 }
 
+/** Fails as `writeFile` would, but writes nothing. */
+export function checkFile(path: string): void {
+  checkFolder(dirname(path), [basename(path)]);
+}
+
 /** Fails as `writeFolder` would, but writes nothing: for use before long work whose results go there. */
 export function checkFolder(folder: string, names: readonly string[] = []): void {
   try {

@@ -1,13 +1,13 @@
 import { toJson } from "../../src/files/json.ts";
-import { writeFile } from "../../src/files/write.ts";
+import { checkFile, writeFile } from "../../src/files/write.ts";
 import type { Fidelity } from "../../src/history/pool-file.ts";
-import { readHistory } from "../../src/history/read.ts";
 import { type HistorySummary, summarise } from "../../src/history/summary.ts";
 import { withProgress } from "../../src/progress.ts";
 import { counted, formatNumber } from "../../src/report/format.ts";
 import type { Arguments } from "../command.ts";
 import type { infoLine } from "./lines.ts";
 import { describePool, describeSpan, gapRows, labelled } from "./print.ts";
+import { sourceNamed } from "./source.ts";
 
 const MEANINGS: Readonly<Record<Fidelity, string>> = {
   exact: "the pool's start is known",
@@ -17,8 +17,9 @@ const MEANINGS: Readonly<Record<Fidelity, string>> = {
 };
 
 export default async function ({ folder, quote, out }: Arguments<typeof infoLine>): Promise<HistorySummary> {
+  if (out !== undefined) checkFile(out);
   const summary = await withProgress("Reading", async (onProgress) =>
-    summarise(readHistory(folder, onProgress), quote),
+    summarise(sourceNamed(folder, onProgress), quote),
   );
   if (out !== undefined) writeFile(out, toJson(summary));
   const { fidelity, price, breaks, events } = summary;

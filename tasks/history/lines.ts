@@ -1,5 +1,5 @@
 // The arguments and flags of each history task.
-const HISTORY = { folder: "The history's folder" };
+export const HISTORY = { folder: "A history: a folder with pool.json and events.csv, or sample for a synthetic week" };
 const OUT = "The folder to write the history into";
 const QUOTE = "The token that prices and values are in (default: the one that is more like money)";
 const SETTINGS = "A YAML or JSON file with the same keys as these flags, which override it";

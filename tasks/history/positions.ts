@@ -1,11 +1,11 @@
+import { extname } from "node:path";
 import { z } from "zod";
 import { addressSchema } from "../../src/deploy/address-schema.ts";
 import { csvLines } from "../../src/files/csv.ts";
 import { toJson } from "../../src/files/json.ts";
-import { writeFile } from "../../src/files/write.ts";
+import { checkFile, writeFile } from "../../src/files/write.ts";
 import { numberValue } from "../../src/flag-values.ts";
 import { type PastPosition, type PastPositions, pastPositions } from "../../src/history/positions.ts";
-import { readHistory } from "../../src/history/read.ts";
 import { withProgress } from "../../src/progress.ts";
 import { counted, formatNumber } from "../../src/report/format.ts";
 import { textTable } from "../../src/report/text-table.ts";
@@ -13,23 +13,24 @@ import { formatDuration, formatTime } from "../../src/time.ts";
 import { asFlag, validate } from "../../src/validate.ts";
 import type { Arguments } from "../command.ts";
 import type { positionsLine } from "./lines.ts";
+import { sourceNamed } from "./source.ts";
 
 const flagsSchema = z.object({
   owner: addressSchema.optional(),
+  out: z
+    .string()
+    .refine((path) => /^(\.csv|\.json|)$/i.test(extname(path)), "expected a file that ends in .csv or .json")
+    .optional(),
   top: numberValue(z.int().min(0).max(10_000)).default(20),
 });
 
 const VALUES = ["depositValue", "feesValue", "impermanentLoss", "versusHold", "profit"] as const;
 
-export default async function ({
-  folder,
-  quote,
-  out,
-  ...args
-}: Arguments<typeof positionsLine>): Promise<PastPositions> {
-  const { owner, top } = validate(flagsSchema, args, asFlag);
+export default async function ({ folder, quote, ...args }: Arguments<typeof positionsLine>): Promise<PastPositions> {
+  const { owner, top, out } = validate(flagsSchema, args, asFlag);
+  if (out !== undefined) checkFile(out);
   const all = await withProgress("Replaying", async (onProgress) =>
-    pastPositions(readHistory(folder, onProgress), quote),
+    pastPositions(sourceNamed(folder, onProgress), quote),
   );
   const positions = all.positions.filter((position) => owner === undefined || position.owner === owner.toLowerCase());
   const result = { ...all, positions };

@@ -1,9 +1,10 @@
 import type { TaskDefinition } from "hardhat/types/tasks";
 import { command } from "../command.ts";
+import { HISTORY } from "./lines.ts";
 
 export const verifyLine = {
   description: "Replay a history, and compare every event with its record to the wei",
-  positionals: { folder: "The history: a folder with pool.json and events.csv" },
+  positionals: HISTORY,
   options: {
     engine: "model, evm for Uniswap's real pool, or both to also compare the two (default: model)",
     node: "The node for the EVM engine: hardhat (in process, the default), anvil, or a development node's URL",

@@ -3,13 +3,13 @@ import { engineValue } from "../../src/engine/settings.ts";
 import { type EngineVerification, verifyHistory } from "../../src/engine/verify.ts";
 import { UserError } from "../../src/errors.ts";
 import { toJson } from "../../src/files/json.ts";
-import { writeFile } from "../../src/files/write.ts";
-import { readHistory } from "../../src/history/read.ts";
+import { checkFile, writeFile } from "../../src/files/write.ts";
 import { isSound, type Mismatch } from "../../src/history/replay/verify.ts";
 import { withProgress } from "../../src/progress.ts";
 import { validate } from "../../src/validate.ts";
 import type { Arguments } from "../command.ts";
 import { buildOwnContracts } from "../contracts.ts";
+import { sourceNamed } from "./source.ts";
 import type { verifyLine } from "./verify-command.ts";
 
 export default async function (
@@ -17,9 +17,10 @@ export default async function (
   hre: HardhatRuntimeEnvironment,
 ): Promise<EngineVerification> {
   const engine = validate(engineValue, given, () => "--engine");
+  if (out !== undefined) checkFile(out);
   if (engine !== "model") await buildOwnContracts(hre);
   const verification = await withProgress("Verifying", (onProgress) =>
-    verifyHistory(readHistory(folder, onProgress), engine, node),
+    verifyHistory(sourceNamed(folder, onProgress), engine, node),
   );
   if (out !== undefined) writeFile(out, toJson(verification));
 

@@ -1,0 +1,39 @@
+import { join } from "node:path";
+import { expect } from "chai";
+import hre from "hardhat";
+import { mustRun, runTask } from "../support/run-task.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+describe("a newcomer's slips", () => {
+  it("refuses an empty value, which would otherwise name the current folder", async () => {
+    for (const [id, args, message] of [
+      ["backtest", { history: "sample", strategy: "hold", gasPrice: " " }, "--gas-price is empty"],
+      ["protection init", { dir: "" }, "The argument DIR is empty"],
+      ["compare", { results: ["first", ""] }, "The argument RESULTS is empty"],
+    ]) {
+      expect((await runTask(hre, id, args)).error).to.include(message);
+    }
+  });
+
+  it("takes the sample wherever it takes a history", async () => {
+    const { result: info } = await mustRun(hre, "history info", { folder: "sample" });
+    const { result: verified } = await mustRun(hre, "history verify", { folder: "sample" });
+    const { result: past } = await mustRun(hre, "history positions", { folder: "sample" });
+    expect(info.counts.swap).to.be.above(1000);
+    expect(verified.exactSwaps).to.equal(info.counts.swap);
+    expect(past.positions).to.have.length(info.counts.mint);
+  });
+
+  it("finds that --out cannot be written before it reads the history", async () => {
+    for (const task of ["info", "verify", "positions"]) {
+      const { error } = await runTask(hre, `history ${task}`, { folder: "nowhere", out: scratchFolder() });
+      expect(error).to.include("it is a folder");
+    }
+  });
+
+  it("does not write JSON under a spreadsheet's name", async () => {
+    const out = join(scratchFolder(), "positions.xlsx");
+    const { error } = await runTask(hre, "history positions", { folder: "sample", out });
+    expect(error).to.equal("--out: expected a file that ends in .csv or .json.");
+  });
+});
