@@ -1,4 +1,4 @@
-import { LineCounter, parseDocument, visit } from "yaml";
+import { isScalar, LineCounter, parseDocument, visit } from "yaml";
 import { messageOf, UserError } from "../errors.ts";
 import { readText } from "./text.ts";
 
@@ -30,6 +30,14 @@ export function parseDocumentText(text: string, source: string): unknown {
     );
   }
   visit(document, {
+    // YAML reads {width:0.1}, which is JSON whose quotes a shell ate, as one key with no value.
+    Pair(_key, pair) {
+      if (pair.value !== null || !isScalar(pair.key) || pair.key.type !== "PLAIN") return;
+      const [, name, value] = /^([\w.-]+):(.+)$/.exec(String(pair.key.value)) ?? [];
+      if (value === undefined) return;
+      pair.key.value = name;
+      pair.value = parseDocument(value, { logLevel: "silent" }).contents;
+    },
     Scalar(_key, node) {
       if (typeof node.value !== "number" || node.source === undefined) return;
       const losesDigits = /^-?\d+$/.test(node.source) && !Number.isSafeInteger(node.value);

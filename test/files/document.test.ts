@@ -20,6 +20,16 @@ describe("readDocument", () => {
     expect(readDocument(saved(json))).to.deep.equal(expected);
   });
 
+  it("reads JSON whose quotes a shell has eaten", () => {
+    const text = '{width:0.05,swap:false,inner:{pool:0x00ab,at:2024-01-05T12:00},"a:b":1}';
+    expect(readDocument(saved(text))).to.deep.equal({
+      width: 0.05,
+      swap: false,
+      inner: { pool: "0x00ab", at: "2024-01-05T12:00" },
+      "a:b": 1,
+    });
+  });
+
   it("keeps every digit of an address and of a long integer, in a file of any size", () => {
     expect(readDocument(saved("pool: 0x00ab\nn: 12453647101533358277"))).to.deep.equal({
       pool: "0x00ab",
