@@ -68,7 +68,7 @@ export const requestSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("collect"), ...existing }),
   z.object({ type: z.literal("compound"), ...existing }),
   z.object({ type: z.literal("rebalance"), ...existing, ...range, amounts: amounts.default([]) }),
-  z.object({ type: z.literal("close"), ...existing, to: z.string().optional() }),
+  z.object({ type: z.literal("close"), ...existing, into: z.string().optional() }),
 ]);
 
 export type Request = z.output<typeof requestSchema>;
@@ -107,7 +107,7 @@ export function wishOf(request: Request, pool: ChainPool, market: StrategyPool, 
     case "decrease":
       return { intent: { ...existing, type: "decrease", share: request.share }, unwrapped };
     case "close": {
-      const to = request.to === undefined ? undefined : names.find(request.to, "--to");
+      const to = request.into === undefined ? undefined : names.find(request.into, "--into");
       const intent = { ...existing, type: "close", to: to?.token.symbol } as const;
       return { intent, unwrapped: to?.isNative ? to.token : unwrapped };
     }

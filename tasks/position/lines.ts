@@ -54,7 +54,7 @@ export const lines = {
   },
   close: {
     description: "Withdraw everything from a position, and burn it",
-    options: { id, to: "Swap it all into this token. Write ETH for ether (default: both tokens)", ...swapLimits },
+    options: { id, into: "Swap it all into this token. Write ETH for ether (default: both tokens)", ...swapLimits },
     switches: withdrawing,
   },
   list: {

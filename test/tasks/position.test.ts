@@ -204,13 +204,13 @@ describe("the position tasks", () => {
       expect(positions[0].lower).to.be.closeTo(2400, 1.2);
     });
 
-    for (const [to, symbols] of [
+    for (const [into, symbols] of [
       [undefined, ["USDC", "WETH"]],
       ["USDC", ["USDC"]],
       ["eth", ["ETH"]],
     ]) {
       it(`close pays out ${symbols.join(" and ")}`, async () => {
-        const { wallet } = await checked("close", { id, to });
+        const { wallet } = await checked("close", { id, into });
         expect(Object.keys(wallet).filter((symbol) => wallet[symbol] !== "0")).to.have.members(symbols);
         expect(await manager.read("balanceOf", user.address)).to.equal(0n);
       });
@@ -231,7 +231,7 @@ describe("the position tasks", () => {
     });
 
     it("an exit needs nothing", async () => {
-      await act("close", { id, to: "USDC" });
+      await act("close", { id, into: "USDC" });
       expect(await manager.read("balanceOf", user.address)).to.equal(0n);
     });
   });
