@@ -26,6 +26,11 @@ export function inTradingOrder(intents: readonly Intent[], readers: Readers): In
   let buys: Intent[] = [];
   for (const given of intents) {
     validate(engineFields, given, (path) => `${given.type}'s ${path}`);
+    if (given.type === "swap" && given.stops !== undefined) {
+      throw new UserError(
+        "A swap opens no position, so its stops would never fire. Protect a position, or sell in decide.",
+      );
+    }
     const reader = [...readers.values()].find((each) => each.claims?.(given)) ?? protocolNamed(readers, given.protocol);
     const intent = { ...given, protocol: reader.id };
     const side = intent.inOrder || intent.type === PROTECT ? undefined : (intent.side ?? reader.sideOf?.(intent));

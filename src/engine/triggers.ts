@@ -54,7 +54,8 @@ export class Triggers {
     for (const closed of before.filter((position) => !isIn(after, position))) {
       const old = this.#of(closed);
       this.#list = this.#list.filter((trigger) => trigger !== old);
-      if (old !== undefined && opened !== undefined) this.#list.push({ ...old, position: opened.id });
+      // An exit that is under way names the old position, so the trigger has to be able to fire again for the new one.
+      if (old !== undefined && opened !== undefined) this.#list.push({ ...old, position: opened.id, firedBy: null });
     }
     const named = "position" in intent ? after.find(({ id }) => id === intent.position) : undefined;
     const changed =

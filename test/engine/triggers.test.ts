@@ -1,6 +1,7 @@
 import { expect } from "chai";
 import { backtest } from "../../src/engine/backtest.ts";
-import { open, protect, rebalance } from "../../src/strategy/api.ts";
+import { open, protect, rebalance, swap } from "../../src/strategy/api.ts";
+import { userErrorOf } from "../support/errors.ts";
 import { pathHistory, START, scripted } from "../support/markets.ts";
 
 const opening =
@@ -51,5 +52,22 @@ describe("triggers", () => {
       exits(await run(crash, scripted(opening(stops)), { delay: 1 })).map(({ status }) => status);
     expect(await statuses({ stopLoss: 1950 })).to.deep.equal(["failed", "success"]);
     expect(await statuses({ stopLoss: 1950, slippage: 0.1 })).to.deep.equal(["success"]);
+  });
+
+  it("still close a position whose rebalance was waiting for its block when they fired", async () => {
+    const moving = scripted(opening({ stopLoss: 1996, slippage: 0.2 }), ({ positions, pool }) =>
+      rebalance(positions[0], { range: pool.around(0.1) }),
+    );
+    const fall = [2000, 2000.1, 2000.2, 1995, 1994, 1993, 1900, 1800, 1700, 1600];
+    const result = await run(fall, moving, { interval: 24, delay: 2 });
+    expect(exits(result).map(({ intent, status }) => [intent.position, status])).to.deep.equal([
+      ["1", "failed"],
+      ["2", "success"],
+    ]);
+  });
+
+  it("are refused on a swap, which leaves no position for them to close", async () => {
+    const buying = () => protect(swap({ from: "USDC", to: "WETH", share: 1 }), { stopLoss: 1950 });
+    expect(await userErrorOf(() => run(prices, scripted(buying)))).to.include("its stops would never fire");
   });
 });
