@@ -36,6 +36,9 @@ export function parametersOf({ settings, inputs, scope, members, gas }: Prepared
   const gwei = (price: number | string): string => (typeof price === "number" ? `${price} gwei` : price);
   const { gasPrice, l1GasPrice, nativePrice, protocolFee } = settings;
   const hasGasPrices = gas.priceAt(scope.to) !== undefined;
+  const protocolFeeRow = inputs.histories.some((each) => each.knowsProtocolFeeAt(scope.from))
+    ? row("protocolFee", protocolFee ?? "as recorded", "history")
+    : row("protocolFee", protocolFee ?? "none, unless an event sets it");
   const rows = [
     ...members.flatMap(({ name, params, givenParams }) =>
       Object.entries(params)
@@ -67,7 +70,7 @@ export function parametersOf({ settings, inputs, scope, members, gas }: Prepared
       gas.nativeInRun ? "history" : "default",
     ),
     ...(gas.isRollup || l1GasPrice !== undefined ? [row("l1GasPrice", gwei(l1GasPrice ?? "none"))] : []),
-    ...(history === undefined ? [] : [row("protocolFee", protocolFee ?? "as recorded", "history")]),
+    ...(history === undefined ? [] : [protocolFeeRow]),
   ];
   const listed = new Set([...rows.map(({ name }) => name), "strategy", "params", "portfolio"]);
   const others = Object.entries(settings).filter(([key]) => settings.given.includes(key) && !listed.has(key));

@@ -13,7 +13,7 @@ import type { Scope } from "./scope.ts";
 import type { Settings } from "./settings.ts";
 
 export interface Finding {
-  readonly check: "coverage" | "gaps" | "stale prices" | "unknown tokens" | "replay" | "gas";
+  readonly check: "coverage" | "gaps" | "stale prices" | "unknown tokens" | "replay" | "protocol fee" | "gas";
   readonly message: string;
   /** Whether the run goes on with a stand-in for something that it lacks. */
   readonly isFallback?: boolean;
@@ -39,6 +39,11 @@ const STRICT_COVERAGE = 0.98;
 /** Data ends at its last event, so it rarely reaches a round time. A shortfall below this share goes unremarked. */
 const NEGLIGIBLE = 0.005;
 const MOST_HOLES_LISTED = 100;
+/** By chain, the start of the month in which Uniswap turned its protocol fee on. */
+const PROTOCOL_FEE_SINCE: Readonly<Record<number, number>> = {
+  1: Date.parse("2025-12-01") / 1000,
+  42161: Date.parse("2026-03-01") / 1000,
+};
 
 export function preflight(settings: Settings, inputs: Inputs, scope: Scope, gas: GasPrices): Preflight {
   const { histories, series } = inputs;
@@ -60,6 +65,7 @@ export function preflight(settings: Settings, inputs: Inputs, scope: Scope, gas:
       ...holeFindings("gaps", gaps, "has no data", "Import the missing part"),
       ...holeFindings("stale prices", stale, "has a price that stands still", "Check that no data is missing there"),
       ...histories.flatMap(replayFindings),
+      ...(settings.protocolFee === undefined ? histories.flatMap((each) => protocolFeeFindings(each, scope)) : []),
       ...histories.flatMap(tokenFindings),
       ...gasFindings(settings, gas, scope),
     ],
@@ -124,6 +130,15 @@ function replayFindings({ name, fidelity, quality: { swaps, exactSwaps } }: Hist
     `${name} has no starting state, so its liquidity is inferred, and ${swaps - exactSwaps} of its ${swaps} swaps ` +
     'are driven to their recorded price rather than reproduced to the wei. "history fetch" reads the exact state from an archive node.';
   return [{ check: "replay", message, isFallback: true }];
+}
+
+function protocolFeeFindings(history: History, { to }: Scope): Finding[] {
+  const since = PROTOCOL_FEE_SINCE[history.pool.chainId] ?? Number.POSITIVE_INFINITY;
+  if (to < since || history.knowsProtocolFeeAt(to)) return [];
+  const message =
+    `${history.name} does not say whether the protocol fee was on, and is replayed without it. Uniswap had begun to ` +
+    "take it by then, so fees may be overstated by up to a third. State it with --protocol-fee N, or 0 for none.";
+  return [{ check: "protocol fee", message, isFallback: true }];
 }
 
 function tokenFindings({ name, fidelity, pool }: History): Finding[] {

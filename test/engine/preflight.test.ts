@@ -94,6 +94,26 @@ describe("the preflight", () => {
     const { warnings } = await run({ strategy: "recentre", delay: 500 });
     expect(warnings.join()).to.match(/executed then: 1\..*skipped.*: 100\./);
   });
+
+  it("says so when a history from after the protocol fee was turned on does not state it", async () => {
+    const { pool, events } = pathEvents([2000, 2001, 2002, 2003], { token0, token1 });
+    const swaps = events.slice(2);
+    const setting = { ...events[0], type: "setFeeProtocol", amount0: 4n, amount1: 4n };
+    const runIn = (date, rows, options = {}) => {
+      const shift = Date.parse(date) / 1000 - START;
+      const moved = rows.map((event) => ({ ...event, timestamp: event.timestamp + shift }));
+      return run({ history: buildHistory(pool, moved), strategy: "recentre", delay: 0, ...options });
+    };
+    const silent = await runIn("2026-02-01", swaps);
+    expect(silent.fallbacks.join()).to.include("--protocol-fee N");
+    expect(silent.parameters.find(({ name }) => name === "protocolFee").source).to.equal("default");
+    const recorded = await runIn("2026-02-01", [setting, ...swaps]);
+    expect(recorded.metrics.fees / silent.metrics.fees).to.be.closeTo(0.75, 0.001);
+    const stated = await runIn("2026-02-01", swaps, { protocolFee: 0 });
+    for (const result of [recorded, stated, await runIn("2025-11-01", swaps), await runIn("2026-02-01", events)]) {
+      expect(result.fallbacks.join()).not.to.include("--protocol-fee");
+    }
+  });
 });
 
 describeWithData("the preflight on real data", () => {

@@ -72,6 +72,11 @@ export class History {
     return snapshot;
   }
 
+  /** A history with no start knows its protocol fee only from the first event that sets one. */
+  knowsProtocolFeeAt(time: number): boolean {
+    return this.fidelity === "exact" || this.fidelity === "synthetic" || this.poolAt(time).feeProtocol !== 0;
+  }
+
   /**
    * When the chain has grown by `blocks` since `time`; `Infinity` if the history ends first. A history has only the
    * blocks in which the pool was used, so the blocks between two of them are taken to be evenly spaced.

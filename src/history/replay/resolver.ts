@@ -4,7 +4,7 @@ import { containsTick, fullRange } from "../../math/ticks.ts";
 import type { LiquidityEvent, PoolEvent, SwapEvent } from "../events.ts";
 import { type EventSource, locate } from "./source.ts";
 import { findStart, type Start } from "./start.ts";
-import { type LiquidityCall, NO_CALL, type PoolCall, replayCall } from "./step.ts";
+import { feeProtocolOf, type LiquidityCall, NO_CALL, type PoolCall, replayCall } from "./step.ts";
 import { bandOf, tickAfter } from "./survey.ts";
 import { differenceAfter, driveSwap, type ResolvedCall, reproduceSwap } from "./swap-form.ts";
 
@@ -146,7 +146,7 @@ function callFor(event: PoolEvent): PoolCall {
     case "flash":
       return { kind: "flash", paid0: event.amount0, paid1: event.amount1 };
     case "setFeeProtocol":
-      return { kind: "feeProtocol", feeProtocol: Number(event.amount0 + (event.amount1 << 4n)) };
+      return { kind: "feeProtocol", feeProtocol: feeProtocolOf(event) };
     default:
       return NO_CALL;
   }

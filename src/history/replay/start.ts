@@ -7,6 +7,7 @@ import type { PoolEvent, SwapEvent } from "../events.ts";
 import type { Fidelity, PoolFile } from "../pool-file.ts";
 import { Background, callsFor, type Segment } from "./background.ts";
 import { type EventSource, locate } from "./source.ts";
+import { feeProtocolOf } from "./step.ts";
 import { Survey, tickAfter } from "./survey.ts";
 
 export interface Start {
@@ -54,9 +55,10 @@ function inferStart(source: EventSource): Start {
   const flat = pool.fidelity === "bars";
   const survey = new Survey(pool);
   let first: { event: SwapEvent; row: number } | undefined;
-  let row = 0;
+  let [row, feeProtocol] = [0, 0];
   for (const event of source.events()) {
     row += 1;
+    if (event.type === "setFeeProtocol" && first === undefined) feeProtocol = feeProtocolOf(event);
     if (event.type === "swap") {
       first ??= { event, row };
       survey.addSwap(event);
@@ -73,7 +75,7 @@ function inferStart(source: EventSource): Start {
 
   const earlier = survey.earlierPositions();
   const background = new Background(segmentsOf(bands, earlier, pool.tickSpacing));
-  const model = new Pool(pool, { ...emptyPool(first.event.sqrtPriceX96), tick: tickAfter(first.event) });
+  const model = new Pool(pool, { ...emptyPool(first.event.sqrtPriceX96), tick: tickAfter(first.event), feeProtocol });
   for (const call of [...callsFor(earlier, 1n), ...background.mints()]) model.changeLiquidity(call, call.delta);
   return { fidelity: pool.fidelity ?? "inferred", snapshot: model.snapshot(), ...first, background };
 }

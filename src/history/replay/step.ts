@@ -1,4 +1,5 @@
 // An event says what happened. A step is the call that makes it happen again.
+import type { PairAmounts } from "../../math/liquidity.ts";
 import type { Pool, SwapResult } from "../../math/pool.ts";
 import type { TickRange } from "../../math/ticks.ts";
 
@@ -32,6 +33,11 @@ export type Step = PoolCall & { readonly row: number; readonly time: number };
 
 export const NO_CALL: PoolCall = { kind: "none" };
 export const NOTHING_SWAPPED: SwapResult = { amount0: 0n, amount1: 0n, fee: 0n };
+
+/** The two denominators of a `setFeeProtocol` event, as `slot0` packs them. */
+export function feeProtocolOf({ amount0, amount1 }: PairAmounts): number {
+  return Number(amount0 + (amount1 << 4n));
+}
 
 /** Makes the call as it was recorded. */
 export function replayCall(pool: Pool, call: PoolCall): SwapResult {

@@ -6,7 +6,7 @@ import type { PoolSnapshot } from "../../math/pool-snapshot.ts";
 import type { Fidelity, PoolFile } from "../pool-file.ts";
 import { RECORD_BYTES, Records } from "./records.ts";
 
-export const TAPE_FORMAT = 1;
+export const TAPE_FORMAT = 2;
 export const CHUNK_RECORDS = 16_384;
 
 export interface Quality {
