@@ -2,6 +2,7 @@
 import { UserError } from "../errors.ts";
 import { knownToken } from "../history/known-tokens.ts";
 import type { History } from "../history/replay/history.ts";
+import { hasRunAway } from "../history/replay/runaways.ts";
 import type { Gap } from "../history/timeline.ts";
 import { SPOT } from "../protocols/spot/model.ts";
 import { formatDuration, formatTime, HOUR } from "../time.ts";
@@ -65,6 +66,7 @@ export function preflight(settings: Settings, inputs: Inputs, scope: Scope, gas:
       ...holeFindings("gaps", gaps, "has no data", "Import the missing part"),
       ...holeFindings("stale prices", stale, "has a price that stands still", "Check that no data is missing there"),
       ...histories.flatMap(replayFindings),
+      ...histories.flatMap((each) => runawayFindings(each, scope)),
       ...(settings.protocolFee === undefined ? histories.flatMap((each) => protocolFeeFindings(each, scope)) : []),
       ...histories.flatMap(tokenFindings),
       ...gasFindings(settings, gas, scope),
@@ -129,6 +131,18 @@ function replayFindings({ name, fidelity, quality: { swaps, exactSwaps } }: Hist
   const message =
     `${name} has no starting state, so its liquidity is inferred, and ${swaps - exactSwaps} of its ${swaps} swaps ` +
     'are driven to their recorded price rather than reproduced to the wei. "history fetch" reads the exact state from an archive node.';
+  return [{ check: "replay", message, isFallback: true }];
+}
+
+function runawayFindings(history: History, { from, to }: Scope): Finding[] {
+  const first = hasRunAway(history.cursorAt(from).tick)
+    ? from
+    : history.runaways.find(({ time }) => from < time && time <= to)?.time;
+  if (first === undefined) return [];
+  const message =
+    `${history.name} is out of liquidity at ${formatTime(first)}, and its price is the furthest that a pool can ` +
+    "hold. Holdings are valued at the last price before, but the replay still trades through all of the strategy's " +
+    "liquidity, so the result of a wide range means nothing. Keep clear of it with --from and --to.";
   return [{ check: "replay", message, isFallback: true }];
 }
 

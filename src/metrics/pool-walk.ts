@@ -1,4 +1,5 @@
 // One pass over a pool's recorded prices, for what happened to a strategy's liquidity between its decisions.
+import { hasRunAway } from "../history/replay/runaways.ts";
 import type { Quoting } from "../math/prices.ts";
 import { HOUR, MINUTE } from "../time.ts";
 import type { StakeSpan } from "./recording.ts";
@@ -76,6 +77,8 @@ class Walker {
   readonly #fills = new Fills();
   #time: number;
   #sqrtPrice: number;
+  /** What fills are valued at: the last price that had not run away. */
+  #sqrtMark: number;
   /** The quote token that all the fills have brought in. */
   #received = 0;
 
@@ -84,6 +87,7 @@ class Walker {
     this.#path = pool.pathFrom(start);
     this.#time = start;
     this.#sqrtPrice = this.#path.sqrtPriceX96 / Q96;
+    this.#sqrtMark = this.#sqrtPrice;
   }
 
   walkTo(end: number, stakes: readonly ActiveStake[]): void {
@@ -133,6 +137,7 @@ class Walker {
       amount1 += liquidity * (to - from);
     }
     this.#sqrtPrice = sqrtPrice;
+    if (!hasRunAway(this.#path.tick)) this.#sqrtMark = sqrtPrice;
     if (amount1 === 0) return;
     const { quoteIsToken0 } = this.#pool;
     const received = quoteIsToken0 ? amount0 : amount1;
@@ -143,7 +148,7 @@ class Walker {
 
   /** Quote per base, in smallest units. */
   #price(): number {
-    const squared = this.#sqrtPrice * this.#sqrtPrice;
+    const squared = this.#sqrtMark * this.#sqrtMark;
     return this.#pool.quoteIsToken0 ? 1 / squared : squared;
   }
 }

@@ -2,6 +2,8 @@ import { expect } from "chai";
 import { backtest } from "../../src/engine/backtest.ts";
 import { knownToken } from "../../src/history/known-tokens.ts";
 import { buildHistory } from "../../src/history/replay/open.ts";
+import { LOWEST_LIMIT, Pool } from "../../src/math/pool.ts";
+import { emptyPool } from "../../src/math/pool-snapshot.ts";
 import { DAY, HOUR } from "../../src/time.ts";
 import { dataPath, describeWithData } from "../support/data.ts";
 import { userErrorOf } from "../support/errors.ts";
@@ -113,6 +115,34 @@ describe("the preflight", () => {
     for (const result of [recorded, stated, await runIn("2025-11-01", swaps), await runIn("2026-02-01", events)]) {
       expect(result.fallbacks.join()).not.to.include("--protocol-fee");
     }
+  });
+
+  it("values nothing at the price of a pool that a swap has emptied, and says so", async () => {
+    const { pool, events } = pathEvents([2000], { token0, token1 });
+    const [initialize, mint] = events;
+    const narrow = { ...mint, tickLower: 200_000, tickUpper: 201_000 };
+    const model = new Pool(pool, emptyPool(initialize.sqrtPriceX96));
+    model.changeLiquidity(narrow, narrow.liquidity);
+    const swaps = [undefined, LOWEST_LIMIT, initialize.sqrtPriceX96].map((price, index) => {
+      const { amount0, amount1 } = model.swapTo(price ?? model.sqrtPriceX96 + 1n);
+      const at = { block: 101 + index, logIndex: 0, timestamp: START + (index + 1) * HOUR };
+      return { type: "swap", ...at, amount0, amount1, sqrtPriceX96: model.sqrtPriceX96 };
+    });
+    const history = buildHistory(pool, [initialize, narrow, ...swaps]);
+    const runOver = (period) =>
+      run({ history, strategy: "fixed-range", params: { lower: 1900, upper: 2100 }, capital: "1 WETH", ...period });
+
+    const whole = await runOver({ delay: 0 });
+    expect(whole.fallbacks.join()).to.include("is out of liquidity at 2023-11-15");
+    for (const { price, value } of whole.equity) {
+      expect(price).to.be.closeTo(2000, 1e-6);
+      expect(value).to.be.closeTo(2000, 100);
+    }
+    expect(whole.metrics.markout1m).to.be.within(-0.05, 0.05);
+    const during = await runOver({ from: START + 2 * HOUR });
+    expect(during.metrics.startValue).to.be.closeTo(2000, 1e-6);
+    expect(during.fallbacks.join()).to.include("out of liquidity");
+    expect((await runOver({ to: START + HOUR })).fallbacks).to.deep.equal([]);
   });
 });
 

@@ -2,6 +2,7 @@ import { Pool } from "../../math/pool.ts";
 import type { PoolSnapshot } from "../../math/pool-snapshot.ts";
 import type { Fidelity } from "../pool-file.ts";
 import { Cursor } from "./cursor.ts";
+import { hasRunAway, type Runaway } from "./runaways.ts";
 import { replayCall } from "./step.ts";
 import { bytesInMemory, type Quality, Tape, type TapeIndex } from "./tape.ts";
 
@@ -17,6 +18,7 @@ export class History {
   /** SHA-256 of its content. */
   readonly contentHash: string;
   readonly quality: Quality;
+  readonly runaways: readonly Runaway[];
   readonly fault: TapeIndex["fault"];
   /** The first and last moments at which the pool is known, in Unix seconds. */
   readonly from: number;
@@ -31,6 +33,7 @@ export class History {
     this.fidelity = index.fidelity;
     this.contentHash = index.contentHash;
     this.quality = index.quality;
+    this.runaways = index.runaways;
     this.fault = index.fault;
     this.from = index.chunks[0]?.firstTime ?? 0;
     this.to = index.endTime;
@@ -70,6 +73,12 @@ export class History {
       this.#states.set(time, snapshot);
     }
     return snapshot;
+  }
+
+  /** The square-root price to value holdings at: the recorded one or, while that has run away, the last before it. */
+  markAt(cursor: Cursor): number {
+    if (!hasRunAway(cursor.tick)) return cursor.sqrtPriceX96;
+    return (this.runaways.findLast(({ row }) => row <= cursor.row) ?? cursor).sqrtPriceX96;
   }
 
   /** A history with no start knows its protocol fee only from the first event that sets one. */

@@ -4,6 +4,7 @@ import { toJson } from "../../files/json.ts";
 import type { Pool } from "../../math/pool.ts";
 import { RECORD_BYTES, Records, type Stamp } from "./records.ts";
 import { DeadEnd, type Fault, Resolver } from "./resolver.ts";
+import { RunawayLog } from "./runaways.ts";
 import { type EventSource, locate } from "./source.ts";
 import { NO_CALL, type PoolCall } from "./step.ts";
 import { CHUNK_RECORDS, type Chunk, encodeCheckpoint, encodeIndex, type TapeIndex } from "./tape.ts";
@@ -21,6 +22,7 @@ export function recordTape(source: EventSource, sink: Sink, contentHash?: string
   const hash = contentHash === undefined ? createHash("sha256").update(toJson(source.pool)) : undefined;
   const chunks = new ChunkWriter(resolver.pool, sink, (records) => hash?.update(records));
   const quality = { rows: start.row, swaps: 0, exactSwaps: 0, repairedSwaps: 0 };
+  const runaways = new RunawayLog(resolver.pool);
   let fault: TapeIndex["fault"];
 
   // The first record makes no call. It is there so that every moment has a record at or before it.
@@ -33,6 +35,7 @@ export function recordTape(source: EventSource, sink: Sink, contentHash?: string
       chunks.add(repairs.length === 0 ? [call] : [...repairs, call], stamp);
       quality.rows = row;
       if (event.type === "swap") {
+        runaways.afterSwap(stamp);
         quality.swaps += 1;
         if (difference === undefined) quality.exactSwaps += 1;
         if (repairs.length > 0) quality.repairedSwaps += 1;
@@ -54,6 +57,7 @@ export function recordTape(source: EventSource, sink: Sink, contentHash?: string
       start: start.snapshot,
       endTime: Math.max(stamp.time, fault?.time ?? 0),
       quality,
+      runaways: runaways.found,
       fault,
       chunks: chunks.written,
     }),

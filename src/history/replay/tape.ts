@@ -5,8 +5,9 @@ import { crc32 } from "node:zlib";
 import type { PoolSnapshot } from "../../math/pool-snapshot.ts";
 import type { Fidelity, PoolFile } from "../pool-file.ts";
 import { RECORD_BYTES, Records } from "./records.ts";
+import type { Runaway } from "./runaways.ts";
 
-export const TAPE_FORMAT = 2;
+export const TAPE_FORMAT = 3;
 export const CHUNK_RECORDS = 16_384;
 
 export interface Quality {
@@ -36,6 +37,7 @@ export interface TapeIndex {
   readonly start: PoolSnapshot;
   readonly endTime: number;
   readonly quality: Quality;
+  readonly runaways: readonly Runaway[];
   /** The first event that a backtest must not reach. */
   readonly fault?: { readonly time: number; readonly message: string } | undefined;
   readonly chunks: readonly Chunk[];

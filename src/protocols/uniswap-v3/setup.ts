@@ -53,7 +53,7 @@ class PoolFeed implements Feed<PoolStep> {
   constructor(history: History, pool: number, time: number, keepsProtocolFee: boolean) {
     const info: PoolInfo = describePool(history.pool);
     const cursor = history.cursorAt(time);
-    const price = () => priceAtSqrtPrice(cursor.sqrtPriceX96, info);
+    const price = () => priceAtSqrtPrice(history.markAt(cursor), info);
     this.mark = { base: baseOf(info).symbol, quote: quoteOf(info).symbol, price };
     this.#cursor = cursor;
     this.#pool = pool;
