@@ -50,7 +50,7 @@ async function deploy(connection: Connection, options: DeployOptions, yes?: bool
   for (const warning of plan.warnings) console.error(`Warning: ${warning}`);
   if (plan.spending === undefined) console.log(`Nothing to send: all is already deployed on ${connection.name}.`);
   else {
-    console.log(`${describePlan(connection, plan)}\n`);
+    console.error(`${describePlan(connection, plan)}\n`);
     await confirm(`Send these transactions to ${connection.name}?`, yes || connection.isLocal);
   }
   const addresses = await executePlan(connection, plan, options, (doing) => console.error(`${doing}…`));

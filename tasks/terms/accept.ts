@@ -35,7 +35,7 @@ export default async function (args: Arguments<typeof lines.accept>, hre: Hardha
       return console.log(`${account} has already accepted version ${latest}. Nothing was sent.`);
     }
     const terms = await readVersion(target, latest, readMap(target.mapFile));
-    if (terms.message !== undefined) console.log(quoted(terms.message));
+    if (terms.message !== undefined) console.error(quoted(terms.message));
     if (flags.signature === undefined && (await isSafe(client, account))) return propose(target, terms, account);
 
     const yes = args.yes || connection.isLocal;

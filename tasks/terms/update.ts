@@ -62,7 +62,7 @@ export default async function (args: Arguments<typeof lines.update>, hre: Hardha
 type Recorder = (status: MapEntry["status"]) => void;
 
 function show({ connection, address }: Target, { version, message, warnings }: Draft): void {
-  console.log(
+  console.error(
     columns([
       ["Network", describeNetwork(connection)],
       ["Contract", address],
@@ -70,7 +70,7 @@ function show({ connection, address }: Target, { version, message, warnings }: D
       ["Message hash", hashMessage(message)],
     ]),
   );
-  console.log(quoted(message));
+  console.error(quoted(message));
   for (const warning of warnings) console.error(`Warning: ${warning}`);
 }
 

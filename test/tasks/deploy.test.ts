@@ -67,7 +67,7 @@ describe("deploy, on a node with Arbitrum's chain id and Uniswap at its real add
     const url = `${node.url}/v2/s3cr3tapikey`;
     const finished = await runHardhat(["deploy", "--network", "arbitrum", "--yes"], cli({ ARBITRUM_RPC_URL: url }));
     expect(finished.code, finished.stderr).to.equal(0);
-    expect(finished.stdout).to.match(/TermsOfService +already at 0x.*\nPositionOperator +to deploy/);
+    expect(finished.stderr).to.match(/TermsOfService +already at 0x.*\nPositionOperator +to deploy/);
     expect(await sent()).to.equal(2);
 
     const operator = contractAt(
@@ -97,7 +97,8 @@ describe("deploy, on a node with Arbitrum's chain id and Uniswap at its real add
     expect(wrongChain.stderr).to.match(/BASE_RPC_URL answers with chain id 42161 .* chain id 8453/);
     expect(noKey.stderr).to.include("DEPLOYER_PRIVATE_KEY is not set");
     expect(unconfirmed.stderr).to.include("Add --yes");
-    expect(unconfirmed.stdout).to.match(/Deployer +0xf39F.*10,000 ETH\nCost +up to 0\.\d+ ETH/);
+    expect(unconfirmed.stderr).to.match(/Deployer +0xf39F.*10,000 ETH\nCost +up to 0\.\d+ ETH/);
+    expect(unconfirmed.stdout).to.equal("");
     for (const { code, stderr } of [wrongChain, noKey, unconfirmed]) {
       expect(code).to.equal(1);
       expect(stderr).to.include("Error in community plugin tickproof");

@@ -60,12 +60,13 @@ describe("the terms tasks", () => {
     it("publish a file saved on Windows under its own hash, with a map and an exact copy", async () => {
       const content = "\uFEFF# Terms\r\n\r\nNo refunds.\r\n";
       const flags = publishing(content);
-      const { stdout } = await task(owner, "update", flags);
+      const { stdout, stderr } = await task(owner, "update", flags);
       const message = await terms.read("acceptanceMessages", 1);
       for (const fact of ["Version: 1", "2026-03-01", flags.url, digest(content), "42161", terms.address]) {
         expect(message).to.include(fact);
-        expect(stdout).to.include(fact);
+        expect(stderr).to.include(fact);
       }
+      expect(stdout).to.match(/^Published version \d+ in transaction 0x/);
       const entry = {
         chainId: 42_161,
         address: terms.address,
