@@ -90,7 +90,7 @@ export function attributionRows({
 
 export function gasLine({ gas, quote }: AnyResult): string {
   const { transactions, unpriced, used, gasPrice, nativePrice } = gas;
-  if (transactions === 0) return "No gas was used.";
+  if (transactions === 0) return "none was used.";
   const usage = `${formatNumber(used, "count")} gas in ${counted(transactions, "transaction")}`;
   if (unpriced === transactions) return `${usage}, unpriced.`;
   const prices = `, at a median of ${formatNumber(gasPrice?.median)} gwei`;
