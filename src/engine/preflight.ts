@@ -141,8 +141,8 @@ function runawayFindings(history: History, { from, to }: Scope): Finding[] {
   if (first === undefined) return [];
   const message =
     `${history.name} is out of liquidity at ${formatTime(first)}, and its price is the furthest that a pool can ` +
-    "hold. Holdings are valued at the last price before, but the replay still trades through all of the strategy's " +
-    "liquidity, so the result of a wide range means nothing. Keep clear of it with --from and --to.";
+    "hold. Holdings are valued at the last price before, but the replay still trades through the strategy's " +
+    "liquidity, so a range that reaches far that way gives nonsense. Keep clear of it with --from and --to.";
   return [{ check: "replay", message, isFallback: true }];
 }
 

@@ -1,12 +1,14 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Fidelity } from "../history/pool-file.ts";
 import { depthOf } from "../metrics/chart-data.ts";
 import { describePool } from "../protocols/uniswap-v3/pools.ts";
+import type { Params } from "../strategy/params.ts";
 import type { Account } from "./account.ts";
 import { formatCapital } from "./capital.ts";
 import { configHashOf } from "./config-hash.ts";
 import { ACCURACY, type Parameter, parametersOf } from "./parameters.ts";
 import { type DataQuality, refuseUnlessSound } from "./preflight.ts";
-import type { Prepared } from "./prepare.ts";
+import type { Member, Prepared } from "./prepare.ts";
 import type { Recorded } from "./recorder.ts";
 import { asJson } from "./records.ts";
 import { type Outcome, outcomeOf, RESULT_FORMAT, type RunResult } from "./run-result.ts";
@@ -102,9 +104,20 @@ function outcomeOfAccounts(prepared: Prepared, accounts: readonly Account[], wit
 
 function settingsToRunAgain({ settings, scope, members }: Prepared): SettingsInput {
   const { given: _given, ...stated } = settings;
-  const strategy = settings.portfolio ? { strategy: undefined, params: undefined } : { params: members[0]?.params };
+  const strategy = settings.portfolio
+    ? { strategy: undefined, params: undefined }
+    : { params: members.map(storedParams)[0] };
   const filledIn = { ...stated, ...strategy, capital: formatCapital(scope.capital, scope.tokens), quote: scope.quote };
   return asJson(filledIn) as SettingsInput;
+}
+
+/** A default that JSON would change, such as `Infinity`, is left for the strategy to fill in again. */
+function storedParams({ params, givenParams }: Member): Params {
+  const stored = asJson(params);
+  const kept = Object.entries(params).filter(
+    ([key, value]) => Object.hasOwn(givenParams, key) || isDeepStrictEqual(stored[key], value),
+  );
+  return Object.fromEntries(kept);
 }
 
 function runWarnings({ metrics, trades }: Outcome, executedAtEnd: number, skippedDecisions: number): string[] {

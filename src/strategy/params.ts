@@ -1,4 +1,4 @@
-import { UserError } from "../errors.ts";
+import { messageOf, UserError } from "../errors.ts";
 import type { LoadedStrategy } from "./load.ts";
 
 export type Params = Readonly<Record<string, unknown>>;
@@ -18,9 +18,22 @@ export function paramsFor({ name, strategy }: LoadedStrategy, given: Params): Pa
     }
   }
   const params = { ...defaults, ...given };
-  const problem = strategy.check?.(params);
+  const problem = problemWith(params, strategy);
   if (problem) throw new UserError(`--params: ${name}: ${problem}`);
   return params;
+}
+
+function problemWith(params: Params, strategy: LoadedStrategy["strategy"]): string | undefined {
+  try {
+    structuredClone(params);
+  } catch {
+    return "parameters must be plain data, with no function among them.";
+  }
+  try {
+    return strategy.check?.(params);
+  } catch (error) {
+    return `its check threw: ${messageOf(error)}`;
+  }
 }
 
 function kindOf(value: unknown): string | undefined {

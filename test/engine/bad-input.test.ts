@@ -133,4 +133,18 @@ describe("a backtest with bad input", () => {
     const { balances } = await run({ strategy: "hold", capital: "1,250,000.5 usdc,2WETH, 0.5 WETH" });
     expect(balances).to.deep.equal({ USDC: "1250000500000", WETH: "2500000000000000000" });
   });
+
+  it("names a strategy whose check throws, or whose parameters are not data", async () => {
+    const decide = () => undefined;
+    const check = () => JSON.parse("{");
+    expect(await userErrorOf(() => run({ strategy: { check, decide } }))).to.include("its check threw");
+    expect(await userErrorOf(() => run({ strategy: { params: { check }, decide } }))).to.include("plain data");
+  });
+
+  it("can run again from its settings when a default is no JSON value", async () => {
+    const strategy = { params: { most: Number.POSITIVE_INFINITY, units: 1n, width: 0.1 }, decide: () => undefined };
+    const { settings, configHash } = await run({ strategy });
+    expect(settings.params).to.deep.equal({ width: 0.1 });
+    expect((await run({ strategy, params: settings.params })).configHash).to.equal(configHash);
+  });
 });
