@@ -1,12 +1,10 @@
 // What the results of a backtest, a paper run and a live run have in common. A report is made from this.
 import { type PositionRecord, positionRecords } from "../ledger/liquidity-positions.ts";
-import type { Trade } from "../ledger/trade.ts";
 import { type ChartData, chartDataOf, type Depth } from "../metrics/chart-data.ts";
 import { HOLD, type Yardsticks } from "../metrics/metrics.ts";
 import { type EquityPoint, equityOf, type Performance, performanceOf } from "../metrics/performance.ts";
 import { sumOfRecordings } from "../metrics/recording.ts";
 import { baseOf, type PoolInfo, quoteOf } from "../protocols/uniswap-v3/pools.ts";
-import type { UniswapPosition } from "../protocols/uniswap-v3/views.ts";
 import type { Token } from "../tokens.ts";
 import { type GasSummary, gasSummaryOf } from "./gas-summary.ts";
 import type { Recorded, ResultTrade } from "./recorder.ts";
@@ -91,6 +89,7 @@ export function outcomeOf(accounts: Recorded | readonly RecordedMember[], settin
   const holdsAssets = tokens.some(({ symbol }) => symbol !== quote && whole.totals.capital.of(symbol) !== 0);
   const benchmark = setting.benchmark ?? (holdsAssets ? HOLD : base);
   const pools = setting.pools.map((pool) => ({ ...pool, quote: quoteOf(pool).symbol }));
+  const uncollected = all.flatMap(({ end }) => end.uncollected);
   const yardsticks = { benchmark, riskFreeRate, pools };
   return {
     ...{ from: whole.times[0] as number, to: whole.times.at(-1) as number, quote, base, tokens },
@@ -104,7 +103,7 @@ export function outcomeOf(accounts: Recorded | readonly RecordedMember[], settin
         String(all.reduce((sum, { end }) => sum + BigInt(end.balances[symbol] ?? 0), 0n)),
       ]),
     ),
-    positions: positionsOf(pools, whole.trades, all),
+    positions: asJson(positionRecords(pools, whole.trades, uncollected)),
     trades: whole.trades,
     ...(members && {
       portfolio: members.map(({ name, share, recorded }) => ({
@@ -119,19 +118,4 @@ export function outcomeOf(accounts: Recorded | readonly RecordedMember[], settin
 
 function withNamedTrades({ name, recorded }: RecordedMember): Recorded {
   return { ...recorded, trades: recorded.trades.map((trade) => ({ strategy: name, ...trade })) };
-}
-
-/** Records hold amounts as text, and the ledger adds them up as bigints. */
-function positionsOf(pools: readonly PoolInfo[], trades: readonly ResultTrade[], accounts: readonly Recorded[]) {
-  const revived = trades.map(({ protocol, executedAt, executedAtEvent, events }) => ({
-    ...{ protocol, executedAt, executedAtEvent },
-    events: events.map((event) => {
-      const amounts = ["liquidity", "fees0", "fees1"].filter((field) => /^\d+$/.test(String(event[field])));
-      return { ...event, ...Object.fromEntries(amounts.map((field) => [field, BigInt(String(event[field]))])) };
-    }),
-  }));
-  const open = accounts
-    .flatMap(({ end }) => end.uncollected)
-    .map(([id, fees0, fees1]) => ({ id, uncollected0: BigInt(fees0), uncollected1: BigInt(fees1) }));
-  return asJson(positionRecords(pools, revived as unknown as Trade[], open as UniswapPosition[]));
 }

@@ -2,7 +2,6 @@ import { pricesOfRange } from "../math/prices.ts";
 import type { TickRange } from "../math/ticks.ts";
 import { uniswapEvents } from "../protocols/uniswap-v3/events.ts";
 import { type PoolInfo, poolNamed, UNISWAP_V3 } from "../protocols/uniswap-v3/pools.ts";
-import type { UniswapPosition } from "../protocols/uniswap-v3/views.ts";
 import type { Trade } from "./trade.ts";
 
 /** A Uniswap position over its whole life. */
@@ -25,11 +24,11 @@ export interface PositionRecord extends TickRange {
   closedAtEvent: number | null;
 }
 
-/** Every position that the trades opened, in order. `open` gives the fees that are still uncollected. */
+/** Every position that the trades opened, in order. Amounts may be text, as they are in a run's records. */
 export function positionRecords(
   pools: readonly PoolInfo[],
-  trades: readonly Trade[],
-  open: readonly UniswapPosition[],
+  trades: readonly Pick<Trade, "protocol" | "events" | "executedAt" | "executedAtEvent">[],
+  uncollected: readonly (readonly [id: string, fees0: string, fees1: string])[],
 ): PositionRecord[] {
   const records = new Map<string, PositionRecord>();
   for (const { protocol, events, executedAt, executedAtEvent } of trades) {
@@ -45,15 +44,17 @@ export function positionRecords(
       }
       const record = "position" in event ? records.get(event.position) : undefined;
       if (record === undefined) continue;
-      if (event.type === "deposit") record.liquidity ||= event.liquidity;
+      if (event.type === "deposit") record.liquidity ||= BigInt(event.liquidity);
       if (event.type === "withdraw") addFees(record, event.fees0, event.fees1);
       if (event.type === "close") [record.closedAt, record.closedAtEvent] = [executedAt, executedAtEvent];
     }
   }
-  for (const { id, uncollected0, uncollected1 } of open) addFees(records.get(id), uncollected0, uncollected1);
+  for (const [id, fees0, fees1] of uncollected) addFees(records.get(id), fees0, fees1);
   return [...records.values()];
 }
 
-function addFees(record: PositionRecord | undefined, fees0: bigint, fees1: bigint): void {
-  if (record !== undefined) [record.fees0, record.fees1] = [record.fees0 + fees0, record.fees1 + fees1];
+function addFees(record: PositionRecord | undefined, fees0: bigint | string, fees1: bigint | string): void {
+  if (record === undefined) return;
+  record.fees0 += BigInt(fees0);
+  record.fees1 += BigInt(fees1);
 }

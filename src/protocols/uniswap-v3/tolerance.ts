@@ -1,7 +1,9 @@
 // Turns an intent's slippage into the minimum amounts that the contracts check.
+
 import { max, min, scale } from "../../math/integers.ts";
 import { amountsForLiquidityDown, liquidityForAmounts, type PairAmounts } from "../../math/liquidity.ts";
 import { MAX_SQRT_PRICE, MIN_SQRT_PRICE, type TickRange } from "../../math/ticks.ts";
+import type { Prices } from "../../tokens.ts";
 import { type PlanContext, Refusal } from "../protocol.ts";
 import type { Minimums } from "./actions.ts";
 import type { PoolInfo } from "./pools.ts";
@@ -62,9 +64,7 @@ export class Tolerance {
    * later intents of a decision, which are sized only once the earlier ones have run.
    */
   #drift(from: string, to: string): number {
-    const [then, now] = [this.#context.decidedPrices, this.#context.prices].map(
-      (prices) => (prices[from] ?? 1) / (prices[to] ?? 1),
-    );
-    return (then ?? 1) / (now ?? 1);
+    const rateAt = (prices: Prices): number => (prices[from] ?? 1) / (prices[to] ?? 1);
+    return rateAt(this.#context.decidedPrices) / rateAt(this.#context.prices);
   }
 }
