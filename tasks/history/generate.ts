@@ -1,4 +1,5 @@
 import { writeGenerated } from "../../src/history/generate/write-generated.ts";
+import { refuseIfReal } from "../../src/history/overwriting.ts";
 import { withProgress } from "../../src/progress.ts";
 import { counted } from "../../src/report/format.ts";
 import { withSettingsFile } from "../../src/settings-file.ts";
@@ -8,6 +9,7 @@ import { describePool, describeSpan, labelled } from "./print.ts";
 
 export default async function (args: Arguments<typeof generateLine>): Promise<void> {
   const { values, locate } = withSettingsFile(args, flagsOf(generateLine));
+  if (typeof values.out === "string") refuseIfReal(values.out);
   const made = await withProgress("Generating", async (onProgress) => writeGenerated(values, onProgress, locate));
   console.log(
     labelled([

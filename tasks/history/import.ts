@@ -1,6 +1,7 @@
 import type { HardhatRuntimeEnvironment } from "hardhat/types/hre";
 import { importHistory } from "../../src/history/import/import.ts";
 import type { FileReport, ImportOptions, ImportReport } from "../../src/history/import/settings.ts";
+import { refuseIfFetched } from "../../src/history/overwriting.ts";
 import { networkNamed } from "../../src/networks.ts";
 import { withProgress } from "../../src/progress.ts";
 import { counted } from "../../src/report/format.ts";
@@ -15,6 +16,7 @@ export default async function (
 ): Promise<ImportReport> {
   const chain = networkNamed(hre.globalOptions.network ?? "")?.chainId;
   const { values, locate } = withSettingsFile(args, flagsOf(importLine));
+  if (typeof values.out === "string") refuseIfFetched(values.out);
   const options = { chain, ...values } as ImportOptions;
   const report = await withProgress("Importing", (onProgress) => importHistory(files, options, onProgress, locate));
   console.log(

@@ -55,7 +55,7 @@ export const generateLine = {
     duration: "How long it lasts (default: 7d)",
     step: "How often the fair price moves (default: 1m)",
     price: "The first price, in quote per base (default: 2250)",
-    drift: "The expected yearly growth of the price, like 10% (default: 0)",
+    drift: 'The expected yearly growth of the price, like 10% or " -10%" (default: 0)',
     volatility: "The yearly volatility between jumps (default: 60%)",
     jumps: "How many jumps to expect in a year (default: 0)",
     jumpMean: "The mean of a jump in the price's logarithm (default: 0)",

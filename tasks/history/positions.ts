@@ -54,7 +54,7 @@ export default async function ({ folder, quote, ...args }: Arguments<typeof posi
 function table(positions: readonly PastPosition[], top: number): string {
   const largest = positions.toSorted((a, b) => Math.abs(b.versusHold) - Math.abs(a.versusHold)).slice(0, top);
   const rows = largest.map((position) => [
-    position.owner?.slice(0, 10) ?? "unknown",
+    position.owner === null ? "unknown" : `${position.owner.slice(0, 6)}…${position.owner.slice(-4)}`,
     formatTime(position.openedAt),
     position.closedAt === null ? "open" : formatDuration(position.closedAt - position.openedAt),
     `${formatNumber(position.lower)} to ${formatNumber(position.upper)}`,

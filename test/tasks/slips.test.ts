@@ -1,6 +1,9 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import hre from "hardhat";
+import { writeHistory } from "../../src/history/write.ts";
+import { pathEvents } from "../support/markets.ts";
 import { mustRun, runTask } from "../support/run-task.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
@@ -29,6 +32,19 @@ describe("a newcomer's slips", () => {
       const { error } = await runTask(hre, `history ${task}`, { folder: "nowhere", out: scratchFolder() });
       expect(error).to.include("it is a folder");
     }
+  });
+
+  it("replaces a generated history, but never a real one with it, nor a fetched one with an import", async () => {
+    const [made, real] = [scratchFolder(), scratchFolder()];
+    for (const seed of ["1", "2"]) await mustRun(hre, "history generate", { duration: "1h", seed, out: made });
+    const { pool, events } = pathEvents([2000, 2050]);
+    writeHistory(real, { ...pool, fidelity: undefined }, events);
+    const before = readFileSync(join(real, "events.csv"), "utf8");
+
+    expect((await runTask(hre, "history generate", { out: real })).error).to.include("holds a real history");
+    writeFileSync(join(real, "fetch.json"), "{}");
+    expect((await runTask(hre, "history import", { files: [made], out: real })).error).to.include("a fetched history");
+    expect(readFileSync(join(real, "events.csv"), "utf8")).to.equal(before);
   });
 
   it("does not write JSON under a spreadsheet's name", async () => {
