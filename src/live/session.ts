@@ -52,7 +52,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.#webhook = webhook === undefined || dryRun ? undefined : new Webhook(webhook, notify);
   }
 
-  /** Ticks at the interval until the duration or the number of ticks is reached, or until `stop`. */
+  /** Ticks at the interval until the duration or the number of decisions is reached, or until `stop`. */
   start(): Promise<void> {
     this.#running ??= this.#loop().then(
       () => this.#end(true),
@@ -81,7 +81,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   async #loop(): Promise<void> {
     const { settings, store, notify } = this.#desk;
-    const { ticks = Number.POSITIVE_INFINITY, duration = Number.POSITIVE_INFINITY } = settings;
+    const { decisions = Number.POSITIVE_INFINITY, duration = Number.POSITIVE_INFINITY } = settings;
     const { opening, run, decidedAt } = store.books;
     const { signal } = this.#stopping;
     const [began, interval] = [Date.now(), settings.interval * 1000];
@@ -90,7 +90,7 @@ export class Session extends EventEmitter<SessionEvents> {
       params: run?.params,
     });
     // A restart keeps to the old schedule, or a strategy that trades at every decision would trade once more.
-    let due = settings.ticks === undefined ? Math.max(began, Math.min(decidedAt, began) + interval) : began;
+    let due = settings.decisions === undefined ? Math.max(began, Math.min(decidedAt, began) + interval) : began;
     let [count, isOwed, isUnsettled] = [0, false, true];
     while (!signal.aborted && Date.now() < began + duration * 1000) {
       if (Date.now() >= due) {
@@ -101,7 +101,7 @@ export class Session extends EventEmitter<SessionEvents> {
         const { decided, skipped }: Tick = await this.tick({ decide: isOwed });
         [isOwed, isUnsettled] = [isOwed && !decided, skipped !== undefined];
       }
-      if (count >= ticks) return;
+      if (count >= decisions) return;
       const wake = Math.min(due, began + duration * 1000, Date.now() + settings.watch * 1000);
       await sleep(Math.min(LONGEST_SLEEP, Math.max(0, wake - Date.now())), undefined, { signal }).catch(() => {});
     }

@@ -47,7 +47,7 @@ const common = {
   ...{ strategy, params, quote, interval, seed, neverTrade },
   pool: list.default([]),
   state: z.string().min(1).optional(),
-  ticks: count.optional(),
+  decisions: count.optional(),
   duration: durationValue.optional(),
   watch: durationValue.prefault("30s"),
   confirmations: count.optional(),

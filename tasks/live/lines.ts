@@ -7,7 +7,7 @@ const running = {
   pool: "A pool's address, or a name such as WETH/USDC/500. Separate several with commas",
   ...{ strategy, params, quote, interval, seed, neverTrade },
   duration: "Stop after this long, such as 8h (default: run until stopped)",
-  ticks: "Stop after this many decisions, of which the first is made at once",
+  decisions: "Stop after this many decisions, of which the first is made at once",
   watch: "The time between checks of stops, and between retries of a skipped tick (default: 30s)",
   confirmations:
     "The blocks that must hold a transaction, its own included (default: 2 on Ethereum, 3 on Polygon, else 1)",
@@ -98,7 +98,7 @@ export const lines = {
       maxWidth: "The widest new range, likewise",
       stopLoss: "It may close the position at or below this price",
       takeProfit: "It may close the position at or above this price",
-      to: "The token that such a close pays out in (default: both)",
+      into: "The token that such a close pays out in (default: both)",
       maxLoss: "The most that one action may lose of the funds that it moves (default: 1%)",
       maxLeftover: "The most of them that it may return to your wallet undeposited (default: 5%)",
       twap: "The period of the mean price that each action is judged by (default: 5m)",

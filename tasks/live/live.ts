@@ -36,10 +36,10 @@ async function run(
   given: Given<Settings>,
   keeper?: LiveRun["keeper"],
 ): Promise<string> {
-  const { dryRun, duration, ticks = dryRun && duration === undefined ? 1 : undefined } = given.settings;
+  const { dryRun, duration, decisions = dryRun && duration === undefined ? 1 : undefined } = given.settings;
   const settings = {
     ...given.settings,
-    ticks,
+    decisions,
     state: given.settings.state ?? defaultState(hre, keeper ? "keeper" : "live"),
   };
   await buildOwnContracts(hre);

@@ -66,7 +66,7 @@ describe("position keeper", () => {
   });
 
   it("closes at the owner's stop loss once the mean has followed, and never at the strategy's wish", async () => {
-    await grant(trader, "2", { stopLoss: "1975", to: "usdc", maxDeviation: "2%" });
+    await grant(trader, "2", { stopLoss: "1975", into: "usdc", maxDeviation: "2%" });
     const session = await keep(defineStrategy({ decide: ({ positions }) => close(positions[0]) }));
     const before = await market.wallet();
     await market.swap(-800_000);
@@ -112,7 +112,7 @@ describe("position keeper", () => {
     ]);
 
     await mustRun(runtimes.get(trader), "position keeper revoke", { id: "2" });
-    const flags = { pool: market.pool.address, strategy: "hold", ticks: "1", state: scratchFolder() };
+    const flags = { pool: market.pool.address, strategy: "hold", decisions: "1", state: scratchFolder() };
     expect((await mustRun(runtimes.get(keeper), "position keeper", flags)).stderr).to.include("Positions kept: 3.");
     await mustRun(runtimes.get(stranger), "position keeper revoke", { all: true });
     await session.tick();

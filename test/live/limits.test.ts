@@ -193,7 +193,7 @@ describe("a live run's limits and books", () => {
   });
 
   it("keeps to its schedule after a restart, rather than deciding at once", async () => {
-    const first = await market.live(scripted(buy(1), buy(1)), { ticks: 1 });
+    const first = await market.live(scripted(buy(1), buy(1)), { decisions: 1 });
     await first.start();
     const second = await market.live(scripted(buy(1), buy(1)), { state: first.state });
     const ticks = [];

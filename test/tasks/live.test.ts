@@ -26,7 +26,7 @@ describe("the live tasks", () => {
     hre = await runtimeOn("localhost", { url: market.url, key: trader.key, root });
   });
   beforeEach(() => {
-    flags = { pool: market.pool.address, strategy: join(root, "buy.ts"), ticks: "1", state: scratchFolder() };
+    flags = { pool: market.pool.address, strategy: join(root, "buy.ts"), decisions: "1", state: scratchFolder() };
   });
 
   it("finishes its tick on SIGINT, alerts the webhook, and shows no key or URL anywhere", async () => {
@@ -79,7 +79,7 @@ describe("the live tasks", () => {
 
   it("paper trades with no key, and writes a backtest's files", async () => {
     const head = await market.client.getBlockNumber();
-    const args = `paper --network localhost --pool ${flags.pool} --strategy recentre --ticks 2 --interval 1s --out paper`;
+    const args = `paper --network localhost --pool ${flags.pool} --strategy recentre --decisions 2 --interval 1s --out paper`;
     const env = { ...NO_SECRETS, LOCALHOST_RPC_URL: market.url };
     const { code, stdout, stderr } = await runHardhat(args.split(" "), { cwd: root, env });
     expect(code, stderr).to.equal(0);
@@ -97,7 +97,7 @@ describe("the live tasks", () => {
 
   it("prints what a dry run would send, and sends and stores nothing", async () => {
     const nonce = await market.nonce();
-    const { stdout } = await mustRun(hre, "live", { ...flags, ticks: undefined, dryRun: true });
+    const { stdout } = await mustRun(hre, "live", { ...flags, decisions: undefined, dryRun: true });
     const { transactions, expects } = linesOf(stdout).find(({ event }) => event === "dry-run");
     expect([await market.nonce(), readdirSync(flags.state)]).to.deep.equal([nonce, []]);
     for (const call of transactions) await market.chain.send(trader.address, call);
@@ -153,7 +153,7 @@ describe("live on a real network's chain id", () => {
       pool: market.pool.address,
       operator: market.operator.address,
       strategy: "recentre",
-      ticks: "1",
+      decisions: "1",
       state: scratchFolder(),
     };
     const { isTTY } = process.stdin;

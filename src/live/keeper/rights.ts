@@ -44,7 +44,7 @@ export const grantSchema = z.object({
   maxWidth: width,
   stopLoss: price,
   takeProfit: price,
-  to: z.string().optional(),
+  into: z.string().optional(),
   maxLoss: fractionValue.default(0.01),
   maxLeftover: fractionValue.default(0.05),
   twap: durationValue.refine((seconds) => seconds >= MINUTE && seconds <= DAY, "must be from 1m to 1d").prefault("5m"),
@@ -123,7 +123,7 @@ function checkPrices(
 }
 
 function rightsOf(request: GrantRequest, pool: ChainPool, now: number): Rights {
-  const { keeper, cooldown, rebalances, minWidth, maxWidth, to } = request;
+  const { keeper, cooldown, rebalances, minWidth, maxWidth, into } = request;
   // Ticks fall as the price rises when the quote token sorts first.
   const ticksOf = (...prices: (number | undefined)[]): (number | undefined)[] =>
     (pool.quoteIsToken0 ? prices.toReversed() : prices).map((each) => each && tickAtPrice(each, pool));
@@ -133,7 +133,7 @@ function rightsOf(request: GrantRequest, pool: ChainPool, now: number): Rights {
     request.takeProfit,
   );
   const ticksAcross = (each: number): number => Math.floor(ticksIn((1 + each) / (1 - each)));
-  const payee = to === undefined ? undefined : tokenNamed([pool.token0, pool.token1], to, "--to");
+  const payee = into === undefined ? undefined : tokenNamed([pool.token0, pool.token1], into, "--into");
   return {
     ...{ keeper, expiry: now + request.duration, cooldown, rebalances, mayCompound: !request.noCompound },
     ...{ minTick, maxTick, stopBelow, stopAbove },
