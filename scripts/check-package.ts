@@ -50,8 +50,8 @@ try {
   });
 
   check("the command proves the sample, with no Hardhat config and no compiler", () => {
-    run(folder, "npx", "tickproof", "backtest", "--engine", "both", "--out", "sample");
-    assert.ok(isProved("sample") && existsSync(join(folder, "sample/report.html")));
+    run(folder, "npx", "tickproof", "backtest", "--engine", "both", "--out", "first");
+    assert.ok(isProved("first") && existsSync(join(folder, "first/report.html")));
   });
 
   check("the command proves a user's strategy, and sweeps it in worker threads", () => {

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { generateHistory } from "../../src/history/generate/generate.ts";
 import { readHistory } from "../../src/history/read.ts";
 import { sourceOf } from "../../src/history/replay/open.ts";
@@ -8,7 +9,7 @@ import type { OnProgress } from "../../src/progress.ts";
 
 /** The events of a history that is named as `--history` names one: by its folder, or as the sample. */
 export function sourceNamed(name: string, onProgress: OnProgress): EventSource {
-  if (name !== SAMPLE || existsSync(name)) return readHistory(name, onProgress);
+  if (name !== SAMPLE || existsSync(join(name, "pool.json"))) return readHistory(name, onProgress);
   const { pool, events } = generateHistory(SAMPLE_MARKET);
   return sourceOf(pool, events, SAMPLE);
 }

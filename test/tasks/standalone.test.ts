@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect } from "chai";
@@ -29,6 +29,12 @@ describe("the tickproof command", () => {
     );
     expect(code).to.equal(0);
     expect(readdirSync(join(folder, "made")).sort()).to.deep.equal(["events.csv", "pool.json"]);
+  });
+
+  it("finds the sample beside a folder of that name that is no history", async () => {
+    const folder = scratchFolder();
+    mkdirSync(join(folder, "sample"));
+    expect((await tickproof(["history", "info", "sample"], folder)).stdout).to.match(/Fidelity +synthetic/);
   });
 
   it("lists our tasks and none of Hardhat's, and a task's flags", async () => {
