@@ -67,6 +67,8 @@ export class Account {
   /** Does what the clock has brought: liquidations, then the exits of triggers, then the orders that are due. */
   async catchUp(): Promise<void> {
     const { now } = this.#clock;
+    // A trigger that was set or rearmed since the last price change may be past its level already.
+    this.onPrice(now.prices);
     const ringing = this.#alarms.filter(({ rings }) => rings(now));
     if (ringing.length === 0 && this.#fired.length === 0 && this.nextDue > now.time) return;
     for (const { protocol } of ringing) await this.trader.enforce(protocol);

@@ -70,4 +70,10 @@ describe("triggers", () => {
     const buying = () => protect(swap({ from: "USDC", to: "WETH", share: 1 }), { stopLoss: 1950 });
     expect(await userErrorOf(() => run(prices, scripted(buying)))).to.include("its stops would never fire");
   });
+
+  it("do not wait for a quiet pool's next swap when their level is already passed", async () => {
+    const history = pathHistory([2000, 1000], { seconds: 3600 });
+    const [exit] = exits(await run([2000], scripted(opening({ stopLoss: 2100 })), { history, interval: 600 }));
+    expect(exit.executedAt - START).to.equal(600);
+  });
 });
