@@ -18,7 +18,7 @@ export default defineConfig({
   solidity: { profiles: { default: compiler, production: compiler }, splitTestsCompilation: true },
   paths: { tests: { mocha: "test", solidity: "test/solidity" } },
   test: {
-    mocha: { timeout: 180_000 },
+    mocha: { timeout: 180_000, parallel: true, jobs: 2 },
     solidity: {
       fsPermissions: { readDirectory: ["node_modules/@uniswap"] },
       fuzz: { runs: 256 },

@@ -5,6 +5,7 @@ export type { PoolEvent } from "./src/history/events.ts";
 export { generateHistory } from "./src/history/generate/generate.ts";
 export type { PoolFile } from "./src/history/pool-file.ts";
 export type { HistoryProvider, PriceProvider } from "./src/history/providers.ts";
+export { type PaperOptions, paper } from "./src/live/api.ts";
 export type { ApprovePolicy } from "./src/protection/simulation/approval.ts";
 export * from "./src/strategy/api.ts";
 export { default } from "./tasks/index.ts";

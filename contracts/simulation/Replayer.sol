@@ -44,8 +44,8 @@ contract Replayer {
     uint256 private constant ZERO_FOR_ONE = 1 << 200;
     uint256 private constant LIMITED = 1 << 201;
 
-    SimulationToken private transient _token0;
-    SimulationToken private transient _token1;
+    address private transient _token0;
+    address private transient _token1;
 
     event Replayed(Outcome[] outcomes);
 
@@ -82,6 +82,10 @@ contract Replayer {
     function uniswapV3FlashCallback(uint256, uint256, bytes calldata data) external {
         (uint256 paid0, uint256 paid1) = abi.decode(data, (uint256, uint256));
         _pay(paid0, paid1);
+    }
+
+    function _payPool(address token, uint256 amount) internal virtual {
+        SimulationToken(token).mint(msg.sender, amount);
     }
 
     function _step(Market memory market, uint160 price, int256 amount, uint256 word) private returns (int256, int256) {
@@ -136,12 +140,12 @@ contract Replayer {
     }
 
     function _use(IPool pool) private {
-        (_token0, _token1) = (SimulationToken(pool.token0()), SimulationToken(pool.token1()));
+        (_token0, _token1) = (pool.token0(), pool.token1());
     }
 
     function _pay(uint256 amount0, uint256 amount1) private {
-        if (amount0 != 0) _token0.mint(msg.sender, amount0);
-        if (amount1 != 0) _token1.mint(msg.sender, amount1);
+        if (amount0 != 0) _payPool(_token0, amount0);
+        if (amount1 != 0) _payPool(_token1, amount1);
     }
 
     function _describe(IPool pool, int256 amount0, int256 amount1, Outcome memory outcome) private view {

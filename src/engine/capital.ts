@@ -15,6 +15,11 @@ export function parseCapital(text: string): [symbol: string, amount: string][] {
   return entries.map(([, amount = "", symbol = ""]) => [symbol, amount.replace(/[,_]/g, "")]);
 }
 
+/** For a run that states none: 10,000 of a stablecoin, or 1 of any other quote token. */
+export function usualCapital(quote: string): [symbol: string, amount: number][] {
+  return [[quote, /USD|DAI|EUR/i.test(quote) ? 10_000 : 1]];
+}
+
 export function capitalOf(entries: readonly (readonly [string, string | number])[], tokens: readonly Token[]): Amounts {
   const capital = addAmounts(
     ...entries.map(([typed, amount]) => {

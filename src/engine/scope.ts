@@ -7,7 +7,7 @@ import { uniswapSetup } from "../protocols/uniswap-v3/setup.ts";
 import type { Strategy } from "../strategy/define.ts";
 import { formatDuration, formatTime } from "../time.ts";
 import { type Amounts, preferredQuote, type Token } from "../tokens.ts";
-import { capitalOf, tokenNamed } from "./capital.ts";
+import { capitalOf, tokenNamed, usualCapital } from "./capital.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Schedule } from "./loop.ts";
 import { protocolSetups } from "./protocol-list.ts";
@@ -46,13 +46,12 @@ export function scopeOf(settings: Settings, inputs: Inputs, strategies: readonly
   if (twice !== undefined) throw new UserError(`Two protocols of this run have the id "${twice.id}". Rename one.`);
 
   const tokens = tokensOf([...traded, ...setups]);
-  const usualCapital = /USD|DAI|EUR/i.test(quote) ? 10_000 : 1;
   return {
     setups,
     tokens,
     quote,
     base: tokens.find(({ symbol }) => symbol !== quote)?.symbol ?? quote,
-    capital: capitalOf(settings.capital ?? [[quote, usualCapital]], tokens),
+    capital: capitalOf(settings.capital ?? usualCapital(quote), tokens),
     neverTrade: settings.neverTrade.map((symbol) => tokenNamed(tokens, symbol, "--never-trade").symbol),
     idleRates: idleRatesOf(settings, tokens),
     benchmark: benchmarkOf(settings, tokens),

@@ -1,5 +1,6 @@
 // A history that needs no files, for a first run.
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import type { OnProgress } from "../progress.ts";
 import type { GenerateOptions } from "./generate/generate.ts";
 import type { History } from "./replay/history.ts";
@@ -20,7 +21,7 @@ export const SAMPLE_MARKET: GenerateOptions = {
 
 /** A history's folder, or the sample if that is what is named and no such folder exists. */
 export async function openHistoryOrSample(name: string, onProgress?: OnProgress): Promise<History> {
-  if (name !== SAMPLE || existsSync(name)) return openHistory(name, onProgress);
+  if (name !== SAMPLE || existsSync(join(name, "pool.json"))) return openHistory(name, onProgress);
   const { generateHistory } = await import("./generate/generate.ts");
   const { pool, events } = generateHistory(SAMPLE_MARKET);
   return buildHistory(pool, events, SAMPLE);

@@ -1,5 +1,5 @@
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
-import { capitalOf } from "../../engine/capital.ts";
+import { capitalOf, usualCapital } from "../../engine/capital.ts";
 import type { RunResult } from "../../engine/run-result.ts";
 import { UserError } from "../../errors.ts";
 import type { Strategy } from "../../strategy/define.ts";
@@ -34,10 +34,7 @@ export class PaperSession extends Session {
 export async function openPaper(chain: RealChain, given: PaperSettings, ownStrategy?: Strategy): Promise<PaperSession> {
   const strategy = await chooseStrategy(asLiveSettings(given), ownStrategy);
   const found = await findMarket(chain, asLiveSettings(given));
-  const capital = capitalOf(
-    given.capital ?? [[found.quote, /USD|DAI|EUR/i.test(found.quote) ? 10_000 : 1]],
-    found.tokens,
-  );
+  const capital = capitalOf(given.capital ?? usualCapital(found.quote), found.tokens);
   const operator = await findOperator(chain, found, given.operator).catch((error: unknown) =>
     error instanceof UserError && given.operator === undefined ? undefined : Promise.reject(error),
   );

@@ -90,8 +90,7 @@ export class Replica {
     if (uniswap === undefined) return;
     this.operator = (await this.#joinOperator()) ?? (await installOperator(fork, uniswap, [account])).operator;
 
-    const logic = await fork.deploy(ownArtifact("simulation/Replayer"));
-    const replayer = await fork.deploy(ownArtifact("simulation/FundedReplayer"), [logic]);
+    const replayer = await fork.deploy(ownArtifact("simulation/FundedReplayer"));
     const pooled = pools.flatMap(({ token0, token1 }) => [token0.symbol, token1.symbol]);
     for (const token of tokens.filter(({ symbol }) => pooled.includes(symbol)))
       await setBalance(fork, token, replayer, AMPLE);
