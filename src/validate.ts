@@ -22,7 +22,7 @@ export function inFile(file: string): Locate {
 
 /** Parses outside input, or throws one error that names the first thing wrong with it. */
 export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown, locate: Locate): z.output<Schema> {
-  const result = schema.safeParse(input, { reportInput: true });
+  const result = schema.safeParse(input, { reportInput: true, error: inPlainWords });
   if (result.success) return result.data;
 
   // A misspelt key also leaves the right one missing, and the misspelling is the cause.
@@ -35,6 +35,18 @@ export function validate<Schema extends z.ZodType>(schema: Schema, input: unknow
   const place = locate(issue.path.join("."));
   const missing = issue.code !== "custom" && issue.input === undefined;
   throw new UserError(missing ? `${place} is required.` : `${place}: ${issue.message.replace(/\.?$/, ".")}`);
+}
+
+/** For the commonest faults, where the schema has no message of its own. */
+function inPlainWords(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === "invalid_type") return issue.expected === "int" ? "must be a whole number" : undefined;
+  if (issue.code === "too_big" && issue.origin === "number") {
+    return `must be ${issue.inclusive ? "at most" : "below"} ${issue.maximum}`;
+  }
+  if (issue.code === "too_small" && issue.origin === "number") {
+    return `must be ${issue.inclusive ? "at least" : "above"} ${issue.minimum}`;
+  }
+  return undefined;
 }
 
 /** A zod transform made of a parser that throws `UserError`, so that `validate` can say where the value stood. */

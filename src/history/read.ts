@@ -19,7 +19,14 @@ export function readPoolFile(path: string): PoolFile {
 
 /** A history's folder, with `pool.json` read and `events.csv` ready to stream. */
 export function readHistory(folder: string, onProgress?: OnProgress): EventSource {
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+  const stats = statSync(folder, { throwIfNoEntry: false });
+  if (stats?.isFile()) {
+    throw new UserError(
+      `${folder} is a file, and a history is a folder with pool.json and events.csv. Name that folder, or make one ` +
+        'from the file with "history import".',
+    );
+  }
+  if (!stats?.isDirectory()) {
     throw new UserError(
       `${folder} is not a history: there is no such folder. A history holds pool.json and events.csv.`,
     );

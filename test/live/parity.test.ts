@@ -93,7 +93,10 @@ describe("the same strategy in the same market", () => {
       let ticks = 0;
       await play(start, async () => {
         expect(await session.tick()).to.deep.equal({ decided: true });
-        if (++ticks === 2) await market.factory.read("owner").then((owner) => pool.send(owner, "setFeeProtocol", 4, 6));
+        if (++ticks !== 2) return;
+        // In the decision's own second, a backtest would count the change as coming before the decision.
+        await market.wait(60);
+        await pool.send(await market.factory.read("owner"), "setFeeProtocol", 4, 6);
       });
       await session.stop();
 

@@ -23,8 +23,9 @@ export function describePool({ token0, token1, fee, tickSpacing }: PoolTokens, r
   const quote = symbols.find((symbol) => symbol === runQuote) ?? preferredQuote(symbols);
   return {
     id: `${token0.symbol}/${token1.symbol}/${fee}`,
-    token0,
-    token1,
+    // Strategies see these, and must not be able to change the run's own.
+    token0: Object.freeze({ ...token0 }),
+    token1: Object.freeze({ ...token1 }),
     fee,
     tickSpacing,
     decimals0: token0.decimals,
