@@ -39,7 +39,11 @@ function windowed() {
 describe("a backtest with bad input", () => {
   for (const [name, options, message] of [
     ["a file for a folder", () => ({ history: "package.json" }), "package.json is a file, and a history is a folder"],
-    ["a negative delay", () => ({ delay: -1 }), "--delay: must be at least 0."],
+    [
+      "a slippage of 5",
+      () => ({ strategy: scripted(() => swap({ from: "USDC", to: "WETH", share: 1, slippage: 5 })) }),
+      "swap's slippage: must be at most 1.",
+    ],
     ["no such folder", () => ({ history: "nowhere" }), "nowhere is not a history"],
     ["no events.csv", () => damaged("events.csv", () => undefined), /events\.csv.*(no such|not exist)/i],
     [

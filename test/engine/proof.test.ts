@@ -14,6 +14,9 @@ const run = (engine) =>
     engine,
   });
 
+/** A trade, but for what gas decides: the model estimates it, and the EVM measures it. */
+const withoutGas = ({ gas: _gas, pnl: _pnl, costs, ...rest }) => ({ ...rest, costs: { ...costs, gas: 0 } });
+
 /** Runs `work` while one method of the model is wrapped in a fault. */
 async function withFault(prototype, method, fault, work) {
   const sound = prototype[method];
@@ -33,10 +36,14 @@ describe("the proof", () => {
     const essence = ({ balances, positions, trades }) => ({
       balances,
       positions,
-      trades: trades.map(({ gas, ...rest }) => rest),
+      trades: trades.map(withoutGas),
     });
     expect(both.positions).to.have.length(3);
     expect(both.proof.matched).to.equal(true);
+    const [estimated, measured] = [model, evm].map(
+      ({ trades }) => trades.find(({ status }) => status === "failed").gas.used,
+    );
+    expect(estimated / measured, "the gas of a rebalance that reverts").to.be.closeTo(1, 0.15);
     expect([model.proof, evm.proof]).to.deep.equal([undefined, undefined]);
     expect(essence(model)).to.deep.equal(essence(evm)).and.to.deep.equal(essence(both));
   });

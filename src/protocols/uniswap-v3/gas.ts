@@ -26,8 +26,18 @@ const TICK_INITIALISED = 72_000;
 const TICK_CLEARED = 9_000;
 const TICK_CROSSED = 29_000;
 const FEE_READING_STORED = 18_000;
-/** A revert spends what the steps before it did. It is taken to come at the end of the first swap. */
-const REVERTED_SHARE = 0.75;
+/** A revert spends what the steps before it did. These are for the slippage check that each action fails most often. */
+const REVERTED: Record<UniswapAction["type"], number> = {
+  noop: 0,
+  swap: 101_000,
+  open: 170_000,
+  increase: 197_000,
+  decrease: 186_000,
+  collect: 60_000,
+  compound: 400_000,
+  rebalance: 385_000,
+  close: 192_000,
+};
 
 /** A meter of the twin's storage costs. What a transaction adds to it is part of that transaction's gas. */
 export function storageGas({ pools, manager }: Twin): number {
@@ -43,8 +53,8 @@ export function gasOf(action: UniswapAction, events: readonly UniswapEvent[], on
   return BigInt(events.reduce((gas, event) => gas + gasOfEvent(event), BASE[action.type] + payout + onStorage));
 }
 
-export function gasOfRevert(action: UniswapAction): bigint {
-  return BigInt(Math.round((BASE[action.type] + SWAP) * REVERTED_SHARE));
+export function gasOfRevert(action: UniswapAction, onStorage: number): bigint {
+  return BigInt(REVERTED[action.type] + onStorage);
 }
 
 function gasOfEvent(event: UniswapEvent): number {

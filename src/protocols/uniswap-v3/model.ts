@@ -61,6 +61,7 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
   execute(action: UniswapAction, caller: Caller): Receipt {
     const twin = this.#twin;
     const sandwich = this.#options.mev ? findSandwich(twin, action, caller, this.#moment) : undefined;
+    const before = storageGas(twin);
     try {
       return twin.transact(() => {
         if (sandwich === undefined) return this.#run(action, caller);
@@ -71,7 +72,8 @@ export class UniswapModel extends UniswapReader implements UniswapProtocol {
         return { ...receipt, events: [...receipt.events, sandwich.event] };
       });
     } catch (error) {
-      throw error instanceof PoolRevert ? new Refusal(error.message, gasOfRevert(action)) : error;
+      if (!(error instanceof PoolRevert)) throw error;
+      throw new Refusal(error.message, gasOfRevert(action, storageGas(twin) - before));
     }
   }
 
