@@ -17,6 +17,7 @@ import { walkForward } from "../../src/research/walk-forward.ts";
 import { withSettingsFile } from "../../src/settings-file.ts";
 import { type CommandLine, flagsOf } from "../command.ts";
 import { buildOwnContracts } from "../contracts.ts";
+import { keepHeapSmall } from "../heap.ts";
 import { crossValidateLine, monteCarloLine, stressLine, sweepLine, walkForwardLine } from "./flags.ts";
 
 export const sweepTask = studyTask(sweepLine, sweep, sweepSummary);
@@ -31,6 +32,7 @@ function studyTask<Options, Result>(
   summarise: (result: Result) => Summary,
 ): (args: { settings?: string }, hre: HardhatRuntimeEnvironment) => Promise<Result> {
   return async (args, hre) => {
+    keepHeapSmall();
     const { values, locate } = withSettingsFile(args, flagsOf(line));
     const prepareEvm = () => buildOwnContracts(hre);
     const result = await study(values as Options, { locate, prepareEvm, phase: withProgress, onNotice: console.error });
