@@ -7,7 +7,7 @@ import { describePool } from "../../src/protocols/uniswap-v3/pools.ts";
 import { type Row, secondsOf, speedUp } from "./measure.ts";
 
 const EVENTS = 8000;
-const MANY_EVENTS = 200_000;
+const MANY_EVENTS = 100_000;
 
 /** Replays the start of a history on the real pool, handing the engine `atATime` events at once. */
 async function replay(
