@@ -68,7 +68,7 @@ export class Recorder {
     };
   }
 
-  /** A later sample at the same time replaces the earlier one. */
+  /** A later sample at the same time replaces the earlier one, unless returns count from that. */
   sample(sight: Sight): void {
     this.add(sampleRecord(sight, this.#tokens, this.#readings));
     this.#readings = undefined;
@@ -119,10 +119,12 @@ export class Recorder {
   #addRow(sample: SampleRecord): void {
     const { times, curves, prices, exposure, readings } = this.#columns;
     const { terms, capital } = this.#state().books.totals;
-    const row = times.at(-1) === sample.time ? times.length - 1 : times.length;
+    const value = valueOfStatement(sample) - terms.of("gas");
+    const isReplacement = times.at(-1) === sample.time && (value === curves.value.at(-1) || !this.#lastRowSetsBase());
+    const row = isReplacement ? times.length - 1 : times.length;
     times[row] = sample.time;
     readings[row] = worstOf(readings[row], sample.gauges);
-    curves.value[row] = valueOfStatement(sample) - terms.of("gas");
+    curves.value[row] = value;
     curves.debts[row] = debtsOf(sample);
     for (const term of ["deposits", "fees", "carry", "impermanentLoss"] as const) curves[term][row] = terms.of(term);
     let hold = capital.of(this.#quote);
@@ -133,6 +135,12 @@ export class Recorder {
       hold += capital.of(symbol) * price;
     }
     curves.hold[row] = hold;
+  }
+
+  /** Returns count from the starting capital and from each deposit, so no later trade may be folded into those rows. */
+  #lastRowSetsBase(): boolean {
+    const { deposits } = this.#columns.curves;
+    return this.#walletChanges === "deposits" && deposits.at(-1) !== deposits.at(-2);
   }
 
   #followStakes({ time, positions }: Statement): void {

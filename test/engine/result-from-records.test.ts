@@ -19,6 +19,12 @@ const facts = {
   tokens,
 };
 
+const sample = (time, price, weth) =>
+  sampleRecord(
+    { time, prices: { USDC: 1, WETH: price }, balances: { WETH: BigInt(weth) * 10n ** 18n }, protocols: {} },
+    tokens,
+  );
+
 describe("a result from records", () => {
   it("is the backtest's own, from its records stored as JSON", async () => {
     const history = pathHistory([2000, 2050, 2200, 2201, 2100, 1900, 1950], { seconds: 600 });
@@ -43,11 +49,6 @@ describe("a result from records", () => {
   });
 
   it("counts a change that no trade explains as a deposit, and not as profit", () => {
-    const sample = (time, price, weth) =>
-      sampleRecord(
-        { time, prices: { USDC: 1, WETH: price }, balances: { WETH: BigInt(weth) * 10n ** 18n }, protocols: {} },
-        tokens,
-      );
     const result = resultFromRecords({ ...facts, pools: [] }, [
       sample(0, 100, 1),
       sample(1, 110, 11),
@@ -56,5 +57,11 @@ describe("a result from records", () => {
     expect(result.metrics.totalReturn).to.be.closeTo(0.21, 1e-12);
     expect(result.metrics).to.include({ pnlVsHold: 0, maxDrawdown: 0 });
     expectToAddUp(result, 10 + 11 * 11);
+  });
+
+  it("sets a loss in the very second of the start, or of a deposit, against the capital that then bore it", () => {
+    const returnOf = (...samples) => resultFromRecords({ ...facts, pools: [] }, samples).metrics.totalReturn;
+    expect(returnOf(sample(0, 100, 1), sample(0, 99, 1))).to.be.closeTo(-0.01, 1e-12);
+    expect(returnOf(sample(0, 100, 1), sample(5, 100, 10), sample(5, 99, 10))).to.be.closeTo(-0.01, 1e-12);
   });
 });
